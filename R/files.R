@@ -1,0 +1,62 @@
+include_dir <- function(package) {
+  path <- system.file("include", package = package)
+  if (!nzchar(path)) {
+    abort(
+      "dependency",
+      sprintf("Cannot find the C++ headers of the package '%s'.", package),
+      sprintf("Run install.packages(\"%s\").", package)
+    )
+  }
+  path
+}
+
+template_path <- function(...) {
+  system.file("templates", ..., package = "armabridge", mustWork = TRUE)
+}
+
+absolute_path <- function(path) normalizePath(path, winslash = "/", mustWork = FALSE)
+
+is_absolute <- function(path) grepl("^([/\\\\]|[A-Za-z]:)", path)
+
+read_bytes <- function(path) readBin(path, "raw", file.size(path))
+
+make_folder <- function(path) {
+  dir.create(path, recursive = TRUE, showWarnings = FALSE)
+  if (!dir.exists(path)) abort("write", sprintf("Cannot create the folder '%s'.", path))
+  invisible(path)
+}
+
+# Writes beside the target and then renames, so the file is never seen half-written. A link is
+# followed, and the file's permissions are kept.
+write_bytes <- function(bytes, path) {
+  path <- absolute_path(path)
+  draft <- tempfile("draft", make_folder(dirname(path)))
+  on.exit(unlink(draft))
+  written <- tryCatch(
+    {
+      writeBin(bytes, draft)
+      if (file.exists(path)) Sys.chmod(draft, file.mode(path), use_umask = FALSE)
+      file.size(draft) == length(bytes) && file.rename(draft, path)
+    },
+    error = function(e) FALSE,
+    warning = function(w) FALSE
+  )
+  if (!written) abort("write", sprintf("Cannot write '%s'.", path))
+  invisible(path)
+}
+
+# The bytes of the strings as they are, whatever the locale.
+lines_to_bytes <- function(lines, ending = "\n") {
+  as.raw(unlist(lapply(lines, function(line) c(charToRaw(line), charToRaw(ending)))))
+}
+
+write_lines <- function(lines, path) write_bytes(lines_to_bytes(lines), path)
+
+remove_file <- function(path) {
+  unlink(path, expand = FALSE)
+  if (file.exists(path)) abort("write", sprintf("Cannot remove '%s'.", path))
+}
+
+remove_folder <- function(path) unlink(path, recursive = TRUE, expand = FALSE)
+
+hash_text <- function(...) rlang::hash(lines_to_bytes(c(...)))

@@ -1,0 +1,176 @@
+# From a program to a shared library, through the cache.
+
+header_bytes <- 2.5e8
+
+# Installing a package rewrites its headers, so sizes and times stand in for their contents.
+stamp_folders <- function(folders) {
+  paths <- list.files(folders, recursive = TRUE, full.names = TRUE)
+  info <- file.info(paths, extra_cols = FALSE)
+  rlang::hash(list(folders, info$size, as.numeric(info$mtime)))
+}
+
+# Works out the arguments of a build, and the keys that change whenever its result could.
+plan_build <- function(program) {
+  flags <- program$flags
+  is_link_only <- grepl("^-(l|L|Wl,)", flags) | grepl("^[^-].*[.](o|a|so|dll|dylib)$", flags)
+  is_include <- startsWith(flags, "-I")
+  own <- c(include_dir("armabridge"), include_dir("cpp11"))
+  linked <- setdiff(vapply(linked_packages(program), include_dir, ""), own)
+  mode <- if (program$debug) {
+    c("-g", "-O0", "-UNDEBUG", "-U_FORTIFY_SOURCE", "-D_GLIBCXX_ASSERTIONS")
+  } else {
+    "-g0"
+  }
+  # Leaving out a `return` compiles, and then crashes R.
+  common <- c("-Wno-attributes", "-Werror=return-type", "-fdiagnostics-color=never", mode)
+  header_args <- c(common, rbind("-isystem", own), flags[!is_link_only & !is_include])
+
+  toolchain <- describe_toolchain()
+  header_key <- hash_text(
+    toolchain, R.version.string, R.home(), header_args, stamp_folders(own),
+    Sys.getenv(c("CPATH", "CPLUS_INCLUDE_PATH", "LIBRARY_PATH"))
+  )
+  # A new file in an -I folder can hide a header that is found after it.
+  searched <- list.files(substring(flags[is_include], 3L), full.names = TRUE)
+  list(
+    header_args = header_args,
+    header_key = header_key,
+    compile_args = c(header_args, if (length(linked)) rbind("-isystem", linked), flags[is_include]),
+    link_args = flags[!grepl("^-[DUI]", flags)],
+    key = hash_text(header_key, program$id, stamp_folders(linked), searched)
+  )
+}
+
+build_header <- function(plan, path) {
+  message("Precompiling Armadillo's headers. This happens once, and takes 10 to 30 seconds.")
+  draft <- new_draft()
+  on.exit(remove_folder(draft))
+  header <- file.path(include_dir("armabridge"), "armabridge", "precompiled.hpp")
+  write_lines("#include <armabridge/precompiled.hpp>", file.path(draft, "prefix.hpp"))
+  write_arguments(plan$header_args, file.path(draft, "compile.args"))
+  # clang records where the header was, so it is compiled in its lasting place.
+  write_arguments(header, file.path(draft, "header.args"))
+  built <- run_make(c("armabridge-header", "armabridge-runtime"), draft, "-j2")$ok
+  if (built) publish_entry(draft, path, c("prefix.hpp", "prefix.hpp.gch", "runtime.o"))
+}
+
+# The cache entry of the precompiled header, or NULL to do without.
+find_header <- function(program, plan, may_build) {
+  if (configures_headers(program) || !isTRUE(getOption("armabridge.precompile", TRUE))) {
+    return(NULL)
+  }
+  path <- entry_path("header", plan$header_key)
+  if (!is.null(read_entry(path))) {
+    return(path)
+  }
+  # A full disk costs the speed-up, not the build.
+  if (may_build && cache_limit() >= header_bytes) try(build_header(plan, path), silent = TRUE)
+  if (!is.null(read_entry(path))) path
+}
+
+# One translation unit holds the user's code and the glue, so the headers are read once.
+write_unit <- function(program, glue, folder) {
+  for (i in seq_along(program$files)) {
+    lines <- c(line_directive(1L, program$labels[[i]]), program$files[[i]])
+    write_lines(lines, file.path(folder, local_name(i)))
+  }
+  # The compiler quotes a faulty line by reading the file that the label names.
+  if (program$labels[[1L]] == code_label) {
+    write_lines(program$files[[1L]], file.path(folder, code_label))
+  }
+  write_lines(
+    c(
+      if (!configures_headers(program)) "#include <armabridge.hpp>",
+      sprintf("#include \"%s\"", local_name(1L)),
+      "#include <armabridge/convert/signatures.hpp>",
+      glue$lines,
+      "extern \"C\" attribute_visible const R_CallMethodDef* armabridge_routines() {",
+      "  return CallEntries;",
+      "}"
+    ),
+    file.path(folder, "unity.cpp")
+  )
+}
+
+compile_unit <- function(plan, header, folder) {
+  prefix <- if (!is.null(header)) c("-include", file.path(header, "prefix.hpp"))
+  write_arguments(c(plan$compile_args, prefix), file.path(folder, "compile.args"))
+  write_arguments(c(file.path(header, "runtime.o"), plan$link_args), file.path(folder, "link.args"))
+  run_make("armabridge-library", folder)
+}
+
+# A mistake inside a template comes with pages of context. This keeps the errors on the user's own
+# lines, or else the first errors and the lines that led to them.
+essential_lines <- function(log, labels) {
+  own <- Reduce(`|`, lapply(labels, function(label) startsWith(log, label)))
+  is_error <- grepl("error:|undefined reference|cannot find", log)
+  blamed <- own & is_error
+  keep <- if (any(blamed)) {
+    blamed | (is_error & grepl("static.assert", log))
+  } else {
+    (is_error & cumsum(is_error) <= 3L) | (own & grepl("required from|requested here", log))
+  }
+  # The compiler quotes the line, and marks the place, under its message.
+  is_quote <- grepl("^\\s*[0-9]* \\|", log)
+  keep <- keep | (is_quote & c(FALSE, blamed[!is_quote])[cumsum(!is_quote) + 1L])
+  substr(utils::head(if (any(keep)) log[keep] else log, 25L), 1L, 500L)
+}
+
+abort_compilation <- function(program, log) {
+  shown <- c("The C++ code did not compile.", essential_lines(log, program$labels))
+  abort("compile", paste(shown, collapse = "\n"), advice_for(log), log = log)
+}
+
+# The files outside the program and the installed packages that the build read.
+outside_inputs <- function(plan, folder) {
+  rule <- gsub("\\\\\r?\n", " ", paste(read_text(file.path(folder, "unity.d")), collapse = "\n"))
+  words <- regmatches(rule, gregexpr("(\\\\.|[^ \n\\\\])+", rule))[[1L]]
+  paths <- gsub("$$", "$", gsub("\\\\([ #])", "\\1", words), fixed = TRUE)
+  headers <- paths[is_absolute(paths) & !startsWith(basename(paths), "prefix.hpp")]
+  args <- plan$link_args
+  archives <- outer(
+    substring(args[startsWith(args, "-L")], 3L), substring(args[startsWith(args, "-l")], 3L),
+    sprintf,
+    fmt = "%s/lib%s.a"
+  )
+  linked <- c(args, archives)
+  unique(c(headers, linked[utils::file_test("-f", linked)]))
+}
+
+store_library <- function(library, path, inputs, value) {
+  draft <- new_draft()
+  on.exit(remove_folder(draft))
+  if (file.copy(library, draft)) publish_entry(draft, path, basename(library), inputs, value)
+  prune_cache()
+}
+
+# Puts library.bin in `folder`, and returns what is needed to load and call it.
+build_program <- function(program, folder, may_precompile = TRUE) {
+  plan <- plan_build(program)
+  path <- entry_path("library", plan$key)
+  library <- file.path(folder, "library.bin")
+  cached <- read_entry(path)
+  if (!is.null(cached)) {
+    # Another process may remove or replace the entry at any time, so the copy is checked too.
+    suppressWarnings(file.copy(file.path(path, cached$files), library))
+    if (identical(hash_files(library), cached$hashes[[1L]])) {
+      return(cached$value)
+    }
+  }
+
+  package <- paste0("armabridge", substr(plan$key, 1L, 12L))
+  glue <- generate_glue(program, package, file.path(folder, "glue"))
+  write_unit(program, glue, folder)
+  header <- find_header(program, plan, may_precompile)
+  run <- compile_unit(plan, header, folder)
+  blames_header <- any(grepl("prefix[.]hpp|runtime[.]o|PCH|precompiled header", run$log))
+  if (!run$ok && !is.null(header) && (blames_header || !dir.exists(header))) {
+    run <- compile_unit(plan, NULL, folder)
+  }
+  if (!run$ok) abort_compilation(program, run$log)
+  if (any(nzchar(run$log))) message(paste(run$log, collapse = "\n"))
+
+  value <- list(package = package, functions = glue$functions, has_init = glue$has_init)
+  try(store_library(library, path, outside_inputs(plan, folder), value), silent = TRUE)
+  value
+}

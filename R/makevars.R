@@ -1,0 +1,83 @@
+# Editing Makevars. Words go into the user's own assignments, because `+=` is a GNU extension that
+# R CMD check reports.
+
+makevars_names <- c("Makevars", "Makevars.in", "Makevars.win", "Makevars.win.in", "Makevars.ucrt")
+
+# The files that decide the flags. One that `configure` generates gives way to its source. Windows
+# falls back on a plain Makevars, so a new Makevars.win would hide the user's flags there.
+makevars_files <- function(root) {
+  found <- makevars_names[file.exists(file.path(root, "src", makevars_names))]
+  found <- found[!paste0(found, ".in") %in% found]
+  covered <- function(names) any(names %in% found)
+  file.path("src", c(
+    found,
+    if (!covered(c("Makevars", "Makevars.in"))) "Makevars",
+    if (!covered(setdiff(makevars_names, "Makevars.in"))) "Makevars.win"
+  ))
+}
+
+# The first and last line of each assignment to `variable`, and whether it replaces the value
+# outside any conditional.
+find_assignments <- function(lines, variable) {
+  continued <- endsWith(lines, "\\")
+  statement <- cumsum(!c(FALSE, utils::head(continued, -1L)))[seq_along(lines)]
+  pattern <- paste0("^\\s*(export\\s+|override\\s+)?", variable, "\\s*[:?+]?=")
+  first <- which(grepl(pattern, lines) & !duplicated(statement))
+  depth <- cumsum(grepl("^\\s*ifn?(eq|def)\\b", lines)) - cumsum(grepl("^\\s*endif\\b", lines))
+  data.frame(
+    first = first,
+    last = vapply(first, function(i) max(which(statement == statement[[i]])), 0L),
+    replaces = !grepl("^[^=]*[+]=", lines[first]),
+    always = depth[first] == 0L
+  )
+}
+
+make_words <- function(lines) {
+  text <- sub("^[^=]*=", "", paste(sub("#.*", "", lines), collapse = " "))
+  chartr("{}", "()", strsplit(text, "[[:space:]\\\\]+")[[1L]])
+}
+
+add_make_words <- function(lines, variable, words) {
+  found <- find_assignments(lines, variable)
+  words_in <- function(rows) {
+    unlist(lapply(rows, function(i) make_words(lines[found$first[[i]]:found$last[[i]]])))
+  }
+  words <- setdiff(words, words_in(which(!found$replaces & found$always)))
+  for (i in which(found$replaces)) {
+    absent <- setdiff(words, words_in(i))
+    if (length(absent) == 0L) next
+    line <- lines[[found$last[[i]]]]
+    code <- sub("\\s*(#.*)?$", "", line)
+    lines[[found$last[[i]]]] <- paste0(
+      code, " ", paste(absent, collapse = " "), substring(line, nchar(code) + 1L)
+    )
+  }
+  if (length(words) == 0L || any(found$replaces & found$always)) {
+    return(lines)
+  }
+  assignment <- paste(variable, "=", paste(words, collapse = " "))
+  # Where later lines add to the variable, it must be set before them.
+  if (nrow(found) > 0L) c(assignment, lines) else append_statement(lines, assignment)
+}
+
+append_statement <- function(lines, statement) {
+  c(lines, if (any(endsWith(utils::tail(lines, 1L), "\\"))) "", statement)
+}
+
+remove_make_word <- function(lines, variable, word) {
+  found <- find_assignments(lines, variable)
+  at <- unlist(Map(seq, found$first, found$last))
+  new <- lines
+  new[at] <- gsub(paste0("[ \t]*(?<![^\\s=])\\Q", word, "\\E(?![^\\s#])"), "", lines[at], perl = TRUE)
+  new[!(new != lines & new == paste(variable, "="))]
+}
+
+add_linear_algebra_flags <- function(lines) {
+  openmp <- "$(SHLIB_OPENMP_CXXFLAGS)"
+  lines <- add_make_words(lines, "PKG_CXXFLAGS", openmp)
+  add_make_words(lines, "PKG_LIBS", c(openmp, "$(LAPACK_LIBS)", "$(BLAS_LIBS)", "$(FLIBS)"))
+}
+
+edit_makevars <- function(root, edit) {
+  do.call(c, lapply(makevars_files(root), edit_file, root = root, edit = edit))
+}

@@ -1,0 +1,90 @@
+#' Check that this machine can compile and run Armadillo code
+#'
+#' Reports the compiler, C++ standard, OpenMP, BLAS, LAPACK, versions and cache. It compiles and
+#' runs two small probes, and says how to mend whatever is wrong.
+#'
+#' @return A list of class `arma_sitrep`. Its element `facts` is a named character vector, and
+#'   `problems` is a character vector of what is wrong, each with its remedy.
+#' @examples
+#' \dontshow{old <- Sys.getenv("ARMABRIDGE_CACHE_DIR")
+#' Sys.setenv(ARMABRIDGE_CACHE_DIR = tempfile())}
+#' \donttest{
+#' arma_sitrep()
+#' }
+#' \dontshow{Sys.setenv(ARMABRIDGE_CACHE_DIR = old)}
+#' @export
+arma_sitrep <- function() {
+  compiler <- tryCatch(describe_toolchain(), armabridge_error = identity)
+  probe <- if (is.character(compiler)) run_probe("probe.cpp") else compiler
+  works <- !inherits(probe, "error")
+  single <- if (works) run_probe("probe_single.cpp")
+  blas <- extSoftVersion()[["BLAS"]]
+  speed <- blas_gflops()
+
+  facts <- c(
+    R = format(getRversion()),
+    vendored_versions(),
+    Compiler = if (is.character(compiler)) compiler[[2L]] else "not found",
+    "C++ standard" = if (works) sprintf("C++%d", probe$standard) else "unknown",
+    OpenMP = if (!works) "unknown" else if (probe$openmp) paste(probe$threads, "threads") else "no",
+    BLAS = sprintf("%s (%.0f GFLOPS)", if (nzchar(blas)) blas else "R's own", speed),
+    LAPACK = trimws(paste(La_version(), La_library())),
+    "Single precision" = if (!works) "unknown" else if (isTRUE(single)) "yes" else "no",
+    Cache = sprintf("%s (%.0f MB)", arma_cache_dir(), sum(cache_entries()$size) / 1e6),
+    Probe = if (works) "compiled, and gave the right answer" else "failed"
+  )
+  problems <- c(
+    if (!works) conditionMessage(probe),
+    if (inherits(single, "error")) conditionMessage(single),
+    if (works && !probe$openmp) {
+      "This R has no OpenMP, so loops use one thread. Results are the same; only speed differs."
+    },
+    if (!has_tuned_blas() && speed < 15) blas_advice()
+  )
+  structure(list(facts = facts, problems = as.character(problems)), class = "arma_sitrep")
+}
+
+#' @export
+print.arma_sitrep <- function(x, ...) {
+  cat(paste(format(paste0(names(x$facts), ":")), x$facts), "", sep = "\n")
+  cat(if (length(x$problems) == 0L) "No problems found." else paste("!", x$problems), sep = "\n")
+  invisible(x)
+}
+
+# The probe's value, or the error that stopped it.
+run_probe <- function(name) {
+  path <- template_path("inline", name)
+  tryCatch(
+    {
+      program <- new_program(read_source(path), path, dirname(path))
+      new_inline_function(load_program(program, may_precompile = FALSE)$probe, program)()
+    },
+    error = identity
+  )
+}
+
+has_tuned_blas <- function() {
+  pattern <- "openblas|mkl|blis|atlas|accelerate|veclib|flexiblas|armpl"
+  grepl(pattern, extSoftVersion()[["BLAS"]], ignore.case = TRUE)
+}
+
+blas_gflops <- function(n = 600L) {
+  x <- matrix(sin(seq_len(n * n)), n)
+  seconds <- function(i) {
+    start <- Sys.time()
+    x %*% x
+    as.numeric(Sys.time() - start, units = "secs")
+  }
+  2 * n^3 / min(vapply(1:3, seconds, 0)) / 1e9
+}
+
+blas_advice <- function() {
+  paste(
+    "R uses a slow reference BLAS; a tuned one makes large products many times faster.",
+    switch(Sys.info()[["sysname"]],
+      Windows = "The R for Windows FAQ says how to replace Rblas.dll.",
+      Darwin = "The R for macOS FAQ says how to switch to Apple's Accelerate.",
+      "On Debian or Ubuntu, run `apt-get install libopenblas0` and restart R."
+    )
+  )
+}

@@ -1,0 +1,65 @@
+# Running R's own compiler with R's own flags.
+
+run_make <- function(targets, folder, options = character()) {
+  makeconf <- file.path(paste0(R.home("etc"), Sys.getenv("R_ARCH")), "Makeconf")
+  makefiles <- c(
+    makeconf, tools::makevars_site(), tools::makevars_user(), template_path("inline", "build.mk")
+  )
+  log <- tempfile("log")
+  on.exit(unlink(log))
+  make <- strsplit(Sys.getenv("MAKE", "make"), " ", fixed = TRUE)[[1L]]
+  args <- c("-s", "-C", folder, rbind("-f", absolute_path(makefiles)), options, targets)
+  status <- suppressWarnings(system2(make[[1L]], shQuote(args), stdout = log, stderr = log))
+  # The compiler quotes source lines, which can be in any encoding.
+  bytes <- if (file.exists(log)) read_bytes(log) else raw()
+  text <- iconv(list(bytes[bytes != 0L]), "UTF-8", "UTF-8", sub = "?")
+  list(ok = status == 0L, log = grep("^g?make(\\[\\d+\\])?: ", split_lines(text), value = TRUE,
+                                     invert = TRUE))
+}
+
+# A compiler reads one argument from each quoted line of such a file.
+write_arguments <- function(arguments, path) {
+  write_lines(sprintf("\"%s\"", gsub("([\"\\\\])", "\\\\\\1", arguments)), path)
+}
+
+compiler_advice <- function() {
+  switch(Sys.info()[["sysname"]],
+    Windows = "Install the Rtools that matches your version of R, then restart R.",
+    Darwin = "Run `xcode-select --install` in a terminal.",
+    "Install g++ and make: on Debian or Ubuntu, `apt-get install r-base-dev`."
+  )
+}
+
+# The compiler's version and the exact commands, which together identify a toolchain.
+describe_toolchain <- function() {
+  run <- run_make(c("armabridge-version", "armabridge-library"), R.home(), c("-n", "-j1"))
+  if (!run$ok) {
+    abort(
+      "compiler", "Cannot run a C++ compiler.",
+      c(grep("not found|No such", run$log, value = TRUE), compiler_advice())
+    )
+  }
+  run$log
+}
+
+# Hints for failures that the user's code did not cause, or whose wording hides the cause.
+advice_for <- function(log) {
+  says <- function(pattern) any(grepl(pattern, log))
+  c(
+    if (says("(cannot find|not found).*(gfortran|quadmath)|(gfortran|quadmath).*not found")) {
+      paste(
+        "R's Fortran libraries are missing. Install gfortran: on Debian or Ubuntu,",
+        "`apt-get install gfortran`; on macOS, the GNU Fortran that R's installer page names."
+      )
+    },
+    if (says("(undefined|not found).*\\b_?[sc][a-z0-9]{3,6}_\\b")) {
+      paste(
+        "This BLAS or LAPACK has no single-precision routines. Use arma::mat in place of",
+        "arma::fmat for products and decompositions, or switch R to OpenBLAS."
+      )
+    },
+    if (says("undefined symbol: _Z")) {
+      "A function is declared but not defined. Registered functions cannot be in a namespace."
+    }
+  )
+}

@@ -1,0 +1,11 @@
+// The public header: Armadillo, configured for R, and its conversions.
+#ifndef ARMABRIDGE_HPP
+#define ARMABRIDGE_HPP
+
+#include "armabridge/convert/all.hpp"
+#include "armabridge/convert/callback.hpp"
+#include "armabridge/convert/sample.hpp"
+#include "armabridge/runtime/interrupt.hpp"
+#include "armabridge/runtime/parallel.hpp"
+
+#endif

@@ -1,0 +1,89 @@
+// The only place that configures Armadillo. The hooks named here are defined in runtime/.
+#pragma once
+
+#if __cplusplus < 201402L
+#error "armabridge needs C++14 or later: remove CXX_STD = CXX11 from src/Makevars."
+#endif
+
+#if defined(ARMA_INCLUDES)
+#error "Another copy of Armadillo was included first: include <armabridge.hpp> in its place."
+#endif
+
+#if defined(ARMA_32BIT_WORD)
+#error "armabridge needs 64-bit indices: remove ARMA_32BIT_WORD."
+#endif
+
+#if defined(ARMA_RNG_ALT) || defined(ARMA_ALIEN_MEM_ALLOC_FUNCTION) || defined(ARMA_EXTRA_SPROW_PROTO)
+#error "armabridge sets ARMA_RNG_ALT, ARMA_ALIEN_MEM_* and ARMA_EXTRA_SPROW_PROTO: remove yours."
+#endif
+
+#ifndef ARMA_64BIT_WORD
+#define ARMA_64BIT_WORD
+#endif
+
+// Call R's BLAS and LAPACK directly, whatever the headers' packager chose.
+#ifndef ARMA_DONT_USE_WRAPPER
+#define ARMA_DONT_USE_WRAPPER
+#endif
+#if !defined(ARMA_USE_ARPACK) && !defined(ARMA_DONT_USE_ARPACK)
+#define ARMA_DONT_USE_ARPACK
+#endif
+#if !defined(ARMA_USE_SUPERLU) && !defined(ARMA_DONT_USE_SUPERLU)
+#define ARMA_DONT_USE_SUPERLU
+#endif
+#if !defined(ARMA_USE_HDF5) && !defined(ARMA_DONT_USE_HDF5)
+#define ARMA_DONT_USE_HDF5
+#endif
+
+// An exception becomes an R error, so printing it would say everything twice.
+#ifndef ARMA_DONT_PRINT_EXCEPTIONS
+#define ARMA_DONT_PRINT_EXCEPTIONS
+#endif
+#ifndef ARMA_DONT_PRINT_OPENMP_WARNING
+#define ARMA_DONT_PRINT_OPENMP_WARNING
+#endif
+
+#ifndef ARMA_COUT_STREAM
+#define ARMA_COUT_STREAM ::armabridge::console()
+#endif
+#ifndef ARMA_CERR_STREAM
+#define ARMA_CERR_STREAM ::armabridge::detail::diagnostics()
+#endif
+
+#define ARMA_ALIEN_MEM_ALLOC_FUNCTION ::armabridge::detail::allocate
+#define ARMA_ALIEN_MEM_FREE_FUNCTION ::std::free
+
+// clang-format off
+#define ARMA_RNG_ALT armabridge/runtime/hooks/rng.inl
+#define ARMA_EXTRA_SPROW_PROTO armabridge/runtime/hooks/rng_end.inl
+
+// Constructors from SEXP, which keep cpp11 from taking these classes for standard containers.
+#ifndef ARMA_EXTRA_MAT_PROTO
+#define ARMA_EXTRA_MAT_PROTO armabridge/runtime/hooks/mat.inl
+#endif
+#ifndef ARMA_EXTRA_COL_PROTO
+#define ARMA_EXTRA_COL_PROTO armabridge/runtime/hooks/col.inl
+#endif
+#ifndef ARMA_EXTRA_ROW_PROTO
+#define ARMA_EXTRA_ROW_PROTO armabridge/runtime/hooks/row.inl
+#endif
+#ifndef ARMA_EXTRA_FIELD_PROTO
+#define ARMA_EXTRA_FIELD_PROTO armabridge/runtime/hooks/field.inl
+#endif
+// clang-format on
+
+// Marks a function that holds state. Each shared library keeps its own, so clients built with
+// different versions can be loaded together.
+#if defined(_WIN32) || defined(__CYGWIN__)
+#define ARMABRIDGE_LOCAL
+#else
+#define ARMABRIDGE_LOCAL __attribute__((visibility("hidden")))
+#endif
+
+// Marks a function that is not worth inlining. As a template it is compiled only where it is used,
+// and arma_source() can compile it once for all (see precompiled.hpp).
+#define ARMABRIDGE_OUTLINE template <typename = void> __attribute__((noinline)) ARMABRIDGE_LOCAL
+
+// The same, for a function that is off the fast path and for one that always throws.
+#define ARMABRIDGE_COLD ARMABRIDGE_OUTLINE __attribute__((cold))
+#define ARMABRIDGE_FAILS ARMABRIDGE_COLD __attribute__((noreturn))

@@ -1,0 +1,109 @@
+// inplace<T>: a parameter that changes the caller's object on purpose.
+#pragma once
+
+#include "dense.hpp"
+#include "handle.hpp"
+
+namespace armabridge {
+namespace detail {
+
+/// A T over foreign memory. Armadillo refuses to change its number of elements.
+template <typename T>
+struct pinned : T {
+  pinned(typename T::elem_type* memory, const shape& form) : T(dense_kind<T>::over(memory, form)) {}
+};
+
+/// A matrix could still go from 2 x 3 to 3 x 2, so it is built as fixed-size types are.
+template <typename eT>
+struct pinned<arma::Mat<eT>> : arma::Mat<eT> {
+  pinned(eT* memory, const shape& form)
+      : arma::Mat<eT>(arma::arma_fixed_indicator(), form.extent[0], form.extent[1], 0, memory) {}
+};
+
+/// R keeps `1:n` as a rule, which sum() and saveRDS() go on using after the memory is changed.
+template <typename eT>
+bool may_be_compact_sequence(SEXP x, const numbers& values) {
+  if (ALTREP(x) == 0 || values.size < 2) return false;
+  const auto* data = static_cast<const eT*>(values.data);
+  const auto step = [&](R_xlen_t i) { return arma::cx_double(data[i]) - arma::cx_double(data[i - 1]); };
+  for (R_xlen_t i = 2; i < values.size; ++i) {
+    if (step(i) != step(1)) return false;
+  }
+  return step(1) == 1.0 || step(1) == -1.0;
+}
+
+}  // namespace detail
+
+template <typename T>
+class inplace : public handle<inplace<T>, T> {
+  using eT = typename T::elem_type;
+  using kind = detail::dense_kind<T>;
+  static_assert(detail::is_container<T>::value &&
+                    detail::native_storage<eT>() != detail::storage::none,
+                "armabridge::inplace needs a Mat, Col, Row or Cube of double, int or cx_double, "
+                "the types that R stores.");
+
+ public:
+  explicit inplace(SEXP x) : object_(x), form_(accept(x)), value_(memory(), form_) {}
+
+  /// A copy is another view of the same R object.
+  inplace(const inplace& other)
+      : object_(other.object_), form_(other.form_), value_(memory(), form_) {}
+
+  // The few reshapes that Armadillo lets through would leave R reading the numbers wrongly.
+  ~inplace() {
+    if (detail::same_extents(kind::shape_of(value_), form_)) return;
+    detail::post_once(detail::note::error, "An armabridge::inplace argument cannot change size.");
+  }
+
+  inplace& operator=(const inplace& other) {
+    if (this != &other) get() = other.get();
+    return *this;
+  }
+  template <typename Expression>
+  inplace& operator=(const Expression& value) {
+    get() = value;
+    return *this;
+  }
+
+  T& get() { return value_; }
+  const T& get() const { return value_; }
+  SEXP object() const { return object_; }
+
+ private:
+  static detail::shape accept(SEXP x) {
+    const detail::phrase name = detail::name_of(kind::name());
+    const detail::target type{"armabridge::inplace<", name.text, ">"};
+    const detail::numbers values = detail::numbers_of(x);
+    if (values.type != detail::native_storage<eT>()) {
+      detail::fail("Expected %s storage for %s, but got %s, and a converted copy would be changed "
+                   "in its place.",
+                   Rf_type2char(detail::native_sexptype<eT>()), detail::name_of(type).text,
+                   detail::describe(x).text);
+    }
+    if (detail::may_be_compact_sequence<eT>(x, values)) {
+      detail::fail("Expected stored numbers for %s, but got a compact sequence such as 1:n. "
+                   "Run x <- x + 0L first.",
+                   detail::name_of(type).text);
+    }
+    return kind::accept(detail::inspect_for<T>(x), type);
+  }
+
+  eT* memory() const {
+    eT* data = nullptr;
+    if (form_.size() > 0) detail::in_r([&] { data = detail::writable_data<eT>(object_); });
+    return data;
+  }
+
+  cpp11::sexp object_;
+  detail::shape form_;
+  detail::pinned<T> value_;
+};
+
+template <typename T>
+struct converter<inplace<T>> {
+  static inplace<T> read(SEXP x) { return inplace<T>(x); }
+  static SEXP write(const inplace<T>& value) { return value.object(); }
+};
+
+}  // namespace armabridge

@@ -1,0 +1,116 @@
+// Armadillo types in [[cpp11::register]] signatures. Include this from src/<package>_types.h.
+//
+// For each function, cpp11 generates
+//
+//   BEGIN_CPP11
+//     return cpp11::as_sexp(f(cpp11::as_cpp<cpp11::decay_t<const arma::mat&>>(x)));
+//   END_CPP11
+//
+// decay_t drops the `const&` that says whether we may borrow. So BEGIN_CPP11 is redefined to open
+// a call scope in which the name `cpp11` means the namespace `glue` below. That is all of cpp11,
+// plus a decay_t that keeps the whole type. tests/testthat/test-signatures.R fails if the
+// generated code stops having this form.
+#pragma once
+
+#include <cpp11/declarations.hpp>
+
+#include "../runtime/scope.hpp"
+#include "all.hpp"
+
+namespace armabridge {
+namespace detail {
+
+/// Converts the argument for a parameter declared with type P.
+template <typename P>
+struct parameter {
+  using is_parameter = void;
+  using T = std::decay_t<P>;
+
+  static T read(SEXP x) {
+    static_assert(!std::is_same<P, T&>::value,
+                  "A non-const reference would change the caller's R object. Write `const T&` to "
+                  "read it, `T` for a copy, or `armabridge::inplace<T>` to change it on purpose.");
+    return read(x, std::is_same<P, const T&>());
+  }
+
+ private:
+  static T read(SEXP x, std::true_type) { return view<T>(x); }
+  static T read(SEXP x, std::false_type) { return converter<T>::read(x); }
+};
+
+/// Binds to `inplace<T>` by value and by either kind of reference.
+template <typename T>
+struct inplace_parameter {
+  using is_parameter = void;
+
+  inplace<T> value;
+  operator inplace<T>&() { return value; }
+
+  static inplace_parameter read(SEXP x) {
+    inplace_parameter out{inplace<T>(x)};
+    if (out.value->n_elem > 0) claim_view(out.value->memptr(), true);
+    return out;
+  }
+};
+
+template <typename P, typename T = std::decay_t<P>>
+struct parameter_for {
+  using type = std::conditional_t<is_bridged<T>::value, parameter<P>, T>;
+};
+
+template <typename P, typename T>
+struct parameter_for<P, inplace<T>> {
+  using type = inplace_parameter<T>;
+};
+
+namespace glue_overloads {
+
+template <typename Parameter, typename = typename Parameter::is_parameter>
+auto as_cpp(SEXP x) {
+  return Parameter::read(x);
+}
+
+template <typename T>
+SEXP as_sexp(result<T>&& value) {
+  return value.object();
+}
+
+// cpp11 would cut these to 32 bits.
+inline SEXP as_sexp(unsigned int value) { return write(value); }
+inline SEXP as_sexp(long value) { return write(value); }
+inline SEXP as_sexp(unsigned long value) { return write(value); }
+inline SEXP as_sexp(long long value) { return write(value); }
+inline SEXP as_sexp(unsigned long long value) { return write(value); }
+
+}  // namespace glue_overloads
+
+namespace glue {
+
+using namespace ::cpp11;
+using namespace glue_overloads;
+
+template <typename P>
+using decay_t = typename parameter_for<P>::type;
+
+}  // namespace glue
+
+template <typename Body>
+SEXP enter(Body body) {
+  return enter_scope([](void* data) { return (*static_cast<Body*>(data))(); }, &body);
+}
+
+}  // namespace detail
+}  // namespace armabridge
+
+// clang-format off
+#undef BEGIN_CPP11
+#undef END_CPP11
+#define BEGIN_CPP11                                  \
+  return ::armabridge::detail::enter([&]() -> SEXP { \
+    namespace cpp11 = ::armabridge::detail::glue;    \
+    {
+#define END_CPP11      \
+    }                  \
+    return R_NilValue; \
+  });
+// clang-format on

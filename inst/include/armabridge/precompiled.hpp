@@ -1,0 +1,52 @@
+// What arma_source() precompiles. With ARMABRIDGE_BUILD_RUNTIME, the functions listed here are
+// compiled into an object file; without it, they are left for the linker to take from that file.
+#ifndef ARMABRIDGE_PRECOMPILED_HPP
+#define ARMABRIDGE_PRECOMPILED_HPP
+
+#include <armabridge.hpp>
+
+#include "runtime/scope.hpp"
+
+#if defined(ARMABRIDGE_BUILD_RUNTIME)
+#define ARMABRIDGE_PREBUILT template
+#else
+#define ARMABRIDGE_PREBUILT extern template
+#endif
+
+namespace armabridge {
+
+ARMABRIDGE_PREBUILT int threads<>();
+ARMABRIDGE_PREBUILT std::ostream& console<>();
+
+namespace detail {
+
+ARMABRIDGE_PREBUILT phrase say<>(const char*, ...);
+ARMABRIDGE_PREBUILT void fail<>(const char*, ...);
+ARMABRIDGE_PREBUILT void call_r<>(void (*)(void*), void*);
+ARMABRIDGE_PREBUILT void* allocate<>(std::size_t);
+ARMABRIDGE_PREBUILT bool start_process<>();
+ARMABRIDGE_PREBUILT void post<>(note, const char*, bool);
+ARMABRIDGE_PREBUILT void deliver_waiting_notes<>();
+ARMABRIDGE_PREBUILT std::ostream& diagnostics<>();
+ARMABRIDGE_PREBUILT void load_rng<>(bool);
+ARMABRIDGE_PREBUILT std::mt19937_64& worker_engine<>();
+ARMABRIDGE_PREBUILT SEXP enter_scope<>(SEXP (*)(void*), void*);
+
+ARMABRIDGE_PREBUILT void refuse<>(const char*, const target&, SEXP);
+ARMABRIDGE_PREBUILT void refuse_shape<>(const char*, const target&, const dense_source&);
+ARMABRIDGE_PREBUILT void refuse_element<>(const char*, const target&, const numbers&, R_xlen_t, place);
+ARMABRIDGE_PREBUILT numbers numbers_of<>(SEXP);
+ARMABRIDGE_PREBUILT dense_source inspect<>(SEXP, const target&, bool);
+ARMABRIDGE_PREBUILT SEXP allocate_array<>(SEXPTYPE, const shape&);
+ARMABRIDGE_PREBUILT void read_dense<double>(const dense_source&, double*, const target&);
+ARMABRIDGE_PREBUILT const char* matrix_class<>(SEXP);
+ARMABRIDGE_PREBUILT void sort_and_merge<>(triplets&);
+ARMABRIDGE_PREBUILT triplets read_sparse_class<>(SEXP, const char*, const target&);
+ARMABRIDGE_PREBUILT triplets read_simple_triplet<>(SEXP, const target&);
+
+}  // namespace detail
+}  // namespace armabridge
+
+#undef ARMABRIDGE_PREBUILT
+
+#endif

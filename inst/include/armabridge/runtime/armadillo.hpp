@@ -1,0 +1,50 @@
+// Includes Armadillo with its hooks in place. Nothing else includes it directly.
+#pragma once
+
+#include <type_traits>
+
+#include "../config.hpp"
+#include "console.hpp"
+#include "memory.hpp"
+#include "rng.hpp"
+#include "threads.hpp"
+
+namespace armabridge {
+
+/// How values of type T cross to and from R. See convert/converter.hpp.
+template <typename T, typename = void>
+struct converter;
+
+namespace detail {
+
+template <typename S>
+using if_sexp = std::enable_if_t<std::is_same<S, SEXP>::value>;
+
+/// For the constructors in hooks/, which are parsed before any converter exists.
+template <typename T, typename S>
+T read_later(S object) {
+  return converter<T, if_sexp<S>>::read(object);
+}
+
+}  // namespace detail
+}  // namespace armabridge
+
+// Armadillo's BLAS and LAPACK prototypes clash with those of R's BLAS.h and Lapack.h. The list
+// made at installation gives Armadillo's other names in C++ and the usual ones for the linker.
+#define ARMABRIDGE_PRAGMA(text) _Pragma(#text)
+#define ARMABRIDGE_RENAME(prefix, name) \
+  ARMABRIDGE_PRAGMA(redefine_extname armabridge_##name prefix##name)
+#if defined(__APPLE__)
+#define ARMABRIDGE_FORTRAN_NAME(name) ARMABRIDGE_RENAME(_, name)
+#else
+#define ARMABRIDGE_FORTRAN_NAME(name) ARMABRIDGE_RENAME(, name)
+#endif
+
+// clang-format off
+#include <arma_dist/fortran_begin.hpp>
+// Armadillo asks OpenMP how many threads to start; it gets our answer, with or without a scope.
+#define omp_get_max_threads ::armabridge::threads
+#include <arma_dist/armadillo>
+#undef omp_get_max_threads
+#include <arma_dist/fortran_end.hpp>
+// clang-format on

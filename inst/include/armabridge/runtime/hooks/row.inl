@@ -1,0 +1,3 @@
+// Included by Armadillo inside class Row: an owning conversion from an R object.
+template <typename S, typename = ::armabridge::detail::if_sexp<S>>
+explicit Row(S x) : Row(::armabridge::detail::read_later<Row>(x)) {}

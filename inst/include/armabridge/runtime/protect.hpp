@@ -1,0 +1,36 @@
+// Calling R's C API from C++ without skipping destructors.
+#pragma once
+
+#include <cpp11/protect.hpp>
+
+#include "../config.hpp"
+
+namespace armabridge {
+namespace detail {
+
+/// Keeps an object from R's collector until the end of a block.
+class shield {
+ public:
+  explicit shield(SEXP object) : object_(Rf_protect(object)) {}
+  shield(const shield&) = delete;
+  shield& operator=(const shield&) = delete;
+  ~shield() { Rf_unprotect(1); }
+  operator SEXP() const { return object_; }
+
+ private:
+  SEXP object_;
+};
+
+/// One instance of cpp11's machinery serves every caller, which shortens each build.
+ARMABRIDGE_OUTLINE void call_r(void (*code)(void*), void* data) {
+  cpp11::unwind_protect([&] { code(data); });
+}
+
+/// Runs `code`, which may raise an R condition but must not throw or own C++ resources.
+template <typename Code>
+void in_r(Code code) {
+  call_r([](void* data) { (*static_cast<Code*>(data))(); }, &code);
+}
+
+}  // namespace detail
+}  // namespace armabridge

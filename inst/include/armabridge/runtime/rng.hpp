@@ -1,0 +1,114 @@
+// The generator that Armadillo draws from: R's, or a private one where R cannot be called.
+#pragma once
+
+#include <chrono>
+#include <climits>
+#include <cstdint>
+#include <random>
+
+#include "mailbox.hpp"
+#include "rng_state.hpp"
+
+namespace armabridge {
+namespace detail {
+
+// Declared here because Rmath.h would turn names such as `beta` into macros.
+extern "C" double Rf_rgamma(double shape, double scale);
+
+/// Each worker has its own engine, which no seed controls; the user is told so.
+ARMABRIDGE_COLD std::mt19937_64& worker_engine() {
+  static thread_local std::mt19937_64 engine(
+      std::hash<std::thread::id>()(std::this_thread::get_id()) ^
+      static_cast<std::uint64_t>(std::chrono::system_clock::now().time_since_epoch().count()));
+  post_once(note::warning,
+            "Random numbers drawn in a parallel region or thread do not follow set.seed(). "
+            "Draw them before the loop.");
+  return engine;
+}
+
+struct uniform_law {
+  static double from_r() { return unif_rand(); }
+  static double from(std::mt19937_64& engine) {
+    return (static_cast<double>(engine() >> 12) + 0.5) / 4503599627370496.0;
+  }
+};
+
+struct normal_law {
+  static double from_r() { return norm_rand(); }
+  static double from(std::mt19937_64& engine) {
+    const double radius = std::sqrt(-2 * std::log(uniform_law::from(engine)));
+    return radius * std::cos(6.283185307179586 * uniform_law::from(engine));
+  }
+};
+
+struct gamma_law {
+  double shape;
+  double scale;
+  double from_r() const { return Rf_rgamma(shape, scale); }
+  double from(std::mt19937_64& engine) const {
+    return std::gamma_distribution<double>(shape, scale)(engine);
+  }
+};
+
+/// Whole numbers from 0 to `count` - 1.
+struct index_law {
+  double count;
+  double from_r() const { return R_unif_index(count); }
+  double from(std::mt19937_64& engine) const {
+    return std::floor(uniform_law::from(engine) * count);
+  }
+};
+
+template <typename Law, typename eT>
+__attribute__((cold, noinline)) void draw_on_worker(Law law, eT* out, std::size_t n, double shift, double scale) {
+  std::mt19937_64& engine = worker_engine();
+  for (std::size_t i = 0; i < n; ++i) out[i] = static_cast<eT>(shift + scale * law.from(engine));
+}
+
+template <typename Law, typename eT>
+void draw(Law law, eT* out, std::size_t n, double shift = 0, double scale = 1) {
+  if (n == 0) return;
+  const rng_lease lease;
+  if (!lease.granted()) return draw_on_worker(law, out, n, shift, scale);
+  for (std::size_t i = 0; i < n; ++i) out[i] = static_cast<eT>(shift + scale * law.from_r());
+}
+
+template <typename Law>
+double draw_one(Law law) {
+  double value = 0;
+  draw(law, &value, 1);
+  return value;
+}
+
+/// The interface that ARMA_RNG_ALT asks for.
+struct r_generator {
+  using seed_type = unsigned int;
+
+  static void set_seed(seed_type seed) {
+    if (!may_call_r()) return worker_engine().seed(seed);
+    in_r([&] {
+      SEXP value = Rf_protect(Rf_ScalarInteger(static_cast<int>(seed & INT_MAX)));
+      Rf_eval(Rf_protect(Rf_lang2(Rf_install("set.seed"), value)), R_BaseEnv);
+      Rf_unprotect(2);
+    });
+  }
+
+  static double randu_val() { return draw_one(uniform_law{}); }
+  static double randn_val() { return draw_one(normal_law{}); }
+  static int randi_val() { return static_cast<int>(draw_one(index_law{INT_MAX + 1.0})); }
+  static int randi_max_val() { return INT_MAX; }
+
+  template <typename eT>
+  static void randn_dual_val(eT& first, eT& second) {
+    first = static_cast<eT>(randn_val());
+    second = static_cast<eT>(randn_val());
+  }
+
+  template <typename eT>
+  static void randi_fill(eT* out, std::size_t n, int low, int high) {
+    draw(index_law{static_cast<double>(high) - low + 1}, out, n, low);
+  }
+};
+
+}  // namespace detail
+}  // namespace armabridge

@@ -1,0 +1,113 @@
+// Keeping R's generator and `.Random.seed` in step.
+//
+// Loading and saving the seed costs as much as dozens of draws, so a call scope loads it at the
+// first draw and saves it on the way out. R code that runs in between, through any kind of
+// callback, would then see a stale seed and repeat our numbers. For that time `.Random.seed` is
+// therefore an active binding, which saves the state when it is read and drops it when written.
+#pragma once
+
+#include "frame.hpp"
+#include "protect.hpp"
+#include "threads.hpp"
+// This header needs the macros that cpp11 defines.
+#include <R_ext/Random.h>
+#include <R_ext/Rdynload.h>
+
+namespace armabridge {
+namespace detail {
+
+struct rng_state {
+  bool loaded;   // R's generator is ahead of `.Random.seed`.
+  bool watched;  // The active binding was installed.
+};
+
+ARMABRIDGE_LOCAL inline rng_state& rng() {
+  static rng_state state;
+  return state;
+}
+
+ARMABRIDGE_LOCAL inline SEXP on_seed_access(SEXP is_read) {
+  const bool save = rng().loaded && Rf_asLogical(is_read) == TRUE;
+  rng().loaded = false;
+  if (save) PutRNGstate();
+  return R_NilValue;
+}
+
+ARMABRIDGE_COLD SEXP seed_watcher() {
+  static SEXP watcher = nullptr;
+  if (watcher != nullptr) return watcher;
+  const char* code =
+      "function(on_access, seed = NULL) function(value) {"
+      "  .Call(on_access, missing(value)); if (missing(value)) seed else seed <<- value }";
+  const auto address = reinterpret_cast<DL_FUNC>(reinterpret_cast<void (*)()>(on_seed_access));
+  SEXP on_access = Rf_protect(R_MakeExternalPtrFn(address, Rf_install("native symbol"), R_NilValue));
+  SEXP maker = Rf_protect(R_ParseEvalString(code, R_BaseEnv));
+  SEXP made = Rf_protect(Rf_eval(Rf_protect(Rf_lang2(maker, on_access)), R_BaseEnv));
+  R_PreserveObject(made);
+  Rf_unprotect(4);
+  watcher = made;
+  return watcher;
+}
+
+/// With `watch`, the state may stay loaded while other code runs.
+ARMABRIDGE_OUTLINE void load_rng(bool watch) {
+  in_r([&] {
+    GetRNGstate();
+    if (watch) {
+      SEXP watcher = seed_watcher();
+      R_removeVarFromFrame(R_SeedsSymbol, R_GlobalEnv);
+      R_MakeActiveBinding(R_SeedsSymbol, watcher, R_GlobalEnv);
+      rng().watched = true;
+    }
+  });
+  rng().loaded = true;
+}
+
+/// Leaves `.Random.seed` an ordinary, current variable.
+inline void save_rng() {
+  const rng_state was = rng();
+  rng() = {false, false};
+  if (was.loaded) {
+    if (was.watched) R_removeVarFromFrame(R_SeedsSymbol, R_GlobalEnv);
+    PutRNGstate();
+  } else if (was.watched && R_existsVarInFrame(R_GlobalEnv, R_SeedsSymbol) == TRUE) {
+    SEXP seed = Rf_protect(Rf_eval(R_SeedsSymbol, R_GlobalEnv));
+    R_removeVarFromFrame(R_SeedsSymbol, R_GlobalEnv);
+    Rf_defineVar(R_SeedsSymbol, seed, R_GlobalEnv);
+    Rf_unprotect(1);
+  }
+}
+
+/// Makes R's generator usable for one block that runs no R code, if this thread may use it.
+class rng_lease {
+ public:
+  rng_lease() : granted_(is_r_thread() && rng().loaded) {
+    if (granted_ || !may_call_r()) return;
+    const bool keep = current_frame() != nullptr && R_EnvironmentIsLocked(R_GlobalEnv) == FALSE;
+    load_rng(keep);
+    granted_ = true;
+    saves_ = !keep;
+  }
+  rng_lease(const rng_lease&) = delete;
+  rng_lease& operator=(const rng_lease&) = delete;
+  ~rng_lease() {
+    if (saves_) save_rng();
+  }
+  bool granted() const { return granted_; }
+
+ private:
+  bool granted_;
+  bool saves_ = false;
+};
+
+}  // namespace detail
+
+/// Runs `draw`, which calls R's own generators, such as Rf_rbeta(), and runs no R code.
+template <typename Draw>
+auto with_r_rng(Draw draw) -> decltype(draw()) {
+  detail::require_r_thread("armabridge::with_r_rng()");
+  const detail::rng_lease lease;
+  return draw();
+}
+
+}  // namespace armabridge

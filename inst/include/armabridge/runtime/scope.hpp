@@ -1,0 +1,94 @@
+// The call scope around a registered function: it sets the thread count on the way in, and saves
+// the random seed and raises waiting warnings on the way out, however the function ends.
+#pragma once
+
+#include "mailbox.hpp"
+#include "rng_state.hpp"
+
+namespace armabridge {
+namespace detail {
+
+struct scoped_call {
+  SEXP (*body)(void*);
+  void* arguments;
+  call_frame frame;
+};
+
+inline void open_scope(call_frame& frame) {
+  frame.outer = current_frame();
+  frame.first_note = frame.outer == nullptr ? 0 : mail().size.load();
+  frame.outer_warnings = mail().warnings.load(std::memory_order_relaxed);
+  frame.outer_threads = 0;
+  frame.n_views = 0;
+  mail().warnings.store(0, std::memory_order_relaxed);
+  current_frame() = &frame;
+}
+
+/// Runs after a return and after any R jump, even one that skipped C++ destructors.
+ARMABRIDGE_OUTLINE void close_scope(void* data) {
+  const call_frame& frame = *static_cast<call_frame*>(data);
+  save_rng();
+  if (has_notes()) take_notes();
+  mail().warnings.store(frame.outer_warnings, std::memory_order_relaxed);
+#if defined(_OPENMP)
+  if (frame.outer_threads != 0) omp_set_num_threads(frame.outer_threads);
+#endif
+  current_frame() = frame.outer;
+}
+
+/// Makes the user's own `#pragma omp parallel` follow threads().
+inline void limit_threads(call_frame& frame) {
+#if defined(_OPENMP)
+  const int wanted = threads();
+  const int current = omp_get_max_threads();
+  if (wanted == current) return;
+  frame.outer_threads = current;
+  omp_set_num_threads(wanted);
+#else
+  static_cast<void>(frame);
+#endif
+}
+
+ARMABRIDGE_OUTLINE SEXP run_in_scope(scoped_call& call) {
+  SEXP value = R_NilValue;
+  try {
+    limit_threads(call.frame);
+    value = call.body(call.arguments);
+  } catch (...) {
+    save_rng();
+    deliver_notes();
+    throw;
+  }
+  const shield kept(value);
+  save_rng();
+  deliver_notes();
+  return value;
+}
+
+/// Where C++ exceptions become R conditions. R is entered only after every destructor has run.
+ARMABRIDGE_OUTLINE SEXP run_guarded(void* call) {
+  SEXP jump = nullptr;
+  char message[8192];
+  try {
+    return run_in_scope(*static_cast<scoped_call*>(call));
+  } catch (const cpp11::unwind_exception& cause) {
+    jump = cause.token;
+  } catch (const std::exception& cause) {
+    std::snprintf(message, sizeof message, "%s", cause.what());
+  } catch (...) {
+    std::snprintf(message, sizeof message, "C++ threw something that is not a std::exception.");
+  }
+  if (jump != nullptr) R_ContinueUnwind(jump);
+  Rf_errorcall(R_NilValue, "%s", message);
+}
+
+ARMABRIDGE_OUTLINE SEXP enter_scope(SEXP (*body)(void*), void* arguments) {
+  scoped_call call;
+  call.body = body;
+  call.arguments = arguments;
+  open_scope(call.frame);
+  return R_ExecWithCleanup(run_guarded<>, &call, close_scope<>, &call.frame);
+}
+
+}  // namespace detail
+}  // namespace armabridge

@@ -1,0 +1,19 @@
+# The rules behind arma_source(). make reads R's Makeconf and the user's Makevars first.
+# Paths and the user's flags arrive in *.args files, so that neither make nor a shell reads them.
+
+ARMABRIDGE_COMPILE = $(CXX) $(ALL_CPPFLAGS) $(ALL_CXXFLAGS) $(SHLIB_OPENMP_CXXFLAGS) \
+  $(CXX_VISIBILITY) @compile.args
+
+armabridge-version:
+	+$(CXX) --version
+
+armabridge-header:
+	$(ARMABRIDGE_COMPILE) -x c++-header @header.args -o prefix.hpp.gch
+
+armabridge-runtime:
+	$(ARMABRIDGE_COMPILE) -DARMABRIDGE_BUILD_RUNTIME -x c++ -c prefix.hpp -o runtime.o
+
+armabridge-library:
+	$(ARMABRIDGE_COMPILE) -MMD -MF unity.d -c unity.cpp -o unity.o
+	$(SHLIB_CXXLD) $(SHLIB_CXXLDFLAGS) $(LIBR0) $(LDFLAGS) -o library.bin unity.o @link.args \
+	  $(SHLIB_OPENMP_CXXFLAGS) $(LAPACK_LIBS) $(BLAS_LIBS) $(FLIBS) $(ALL_LIBS)

@@ -1,0 +1,2 @@
+#' @useDynLib PACKAGENAME, .registration = TRUE
+NULL

@@ -1,0 +1,4 @@
+library(testthat)
+library(PACKAGENAME)
+
+test_check("PACKAGENAME")

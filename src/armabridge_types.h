@@ -1,0 +1,4 @@
+#pragma once
+
+#include <armabridge.hpp>
+#include <armabridge/convert/signatures.hpp>

@@ -1,0 +1,45 @@
+// Opens the libraries that arma_source() builds, outside R's table of at most a few hundred.
+// They are never closed: R may still hold their finalizers, and a call may still be running.
+
+#if defined(_WIN32)
+#include <windows.h>
+#undef TRUE
+#undef FALSE
+#else
+#include <dlfcn.h>
+#endif
+
+#include <cpp11.hpp>
+#include <string>
+// This header needs the macros that cpp11 defines.
+#include <R_ext/Rdynload.h>
+
+namespace {
+
+using routine_table = const R_CallMethodDef* (*)();
+
+routine_table find_table(const char* path) {
+#if defined(_WIN32)
+  HMODULE library = LoadLibraryA(path);
+  if (library == nullptr) cpp11::stop("Windows error %lu for '%s'.", GetLastError(), path);
+  auto* address = reinterpret_cast<void (*)()>(GetProcAddress(library, "armabridge_routines"));
+#else
+  void* library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+  if (library == nullptr) cpp11::stop("%s", dlerror());
+  void* address = dlsym(library, "armabridge_routines");
+#endif
+  if (address == nullptr) cpp11::stop("'%s' was not built by armabridge.", path);
+  return reinterpret_cast<routine_table>(address);
+}
+
+}  // namespace
+
+[[cpp11::register]] cpp11::list open_library_(const cpp11::strings& path) {
+  const routine_table table = find_table(cpp11::safe[Rf_translateChar](path.at(0)));
+  cpp11::writable::list routines;
+  for (const R_CallMethodDef* entry = table(); entry->name != nullptr; ++entry) {
+    const cpp11::sexp address = R_MakeExternalPtrFn(entry->fun, Rf_install("native symbol"), R_NilValue);
+    routines.push_back(cpp11::named_arg(entry->name) = address);
+  }
+  return routines;
+}
