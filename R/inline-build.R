@@ -95,7 +95,10 @@ write_unit <- function(program, glue, folder) {
 compile_unit <- function(plan, header, folder) {
   prefix <- if (!is.null(header)) c("-include", file.path(header, "prefix.hpp"))
   write_arguments(c(plan$compile_args, prefix), file.path(folder, "compile.args"))
-  write_arguments(c(file.path(header, "runtime.o"), plan$link_args), file.path(folder, "link.args"))
+  # gold links several times faster than the default GNU linker.
+  linker <- if (!is.null(header) && nzchar(Sys.which("ld.gold"))) "-fuse-ld=gold"
+  link_args <- c(linker, file.path(header, "runtime.o"), plan$link_args)
+  write_arguments(link_args, file.path(folder, "link.args"))
   run_make("armabridge-library", folder)
 }
 
@@ -163,8 +166,9 @@ build_program <- function(program, folder, may_precompile = TRUE) {
   write_unit(program, glue, folder)
   header <- find_header(program, plan, may_precompile)
   run <- compile_unit(plan, header, folder)
-  blames_header <- any(grepl("prefix[.]hpp|runtime[.]o|PCH|precompiled header", run$log))
-  if (!run$ok && !is.null(header) && (blames_header || !dir.exists(header))) {
+  # If a shortcut may be what failed, the plain way is tried.
+  suspect <- any(grepl("prefix[.]hpp[.]gch|PCH|precompiled header|ld[.]gold|linker|collect2", run$log))
+  if (!run$ok && !is.null(header) && (suspect || !dir.exists(header))) {
     run <- compile_unit(plan, NULL, folder)
   }
   if (!run$ok) abort_compilation(program, run$log)

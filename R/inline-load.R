@@ -78,6 +78,6 @@ print.arma_function <- function(x, ...) {
   env <- environment(x)
   usage <- paste(trimws(utils::head(deparse(args(x)), -1L)), collapse = " ")
   cat("<C++ function> ", sub("^function ", env$.name, usage), "\n", sep = "")
-  cat(env$.program$files[[1L]], sep = "\n")
+  cat(sub(function_preamble, "", env$.program$files[[1L]], fixed = TRUE), sep = "\n")
   invisible(x)
 }

@@ -74,12 +74,14 @@ arma_function <- function(code, env = parent.frame(), flags = character(), debug
   mark <- if (!any(grepl("cpp11::register", plain, fixed = TRUE))) "[[cpp11::register]] "
   start <- regexpr("\\S", plain[[first]])
   lines[[first]] <- paste0(
-    substr(lines[[first]], 1L, start - 1L), "using namespace cpp11; ", mark,
+    substr(lines[[first]], 1L, start - 1L), function_preamble, mark,
     substring(lines[[first]], start)
   )
   functions <- arma_source(code = lines, env = env, flags = flags, debug = debug)
   invisible(functions[[length(functions)]])
 }
+
+function_preamble <- "using namespace ::cpp11; "
 
 # What compiler messages call code that came as a string.
 code_label <- "code.cpp"

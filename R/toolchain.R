@@ -52,7 +52,7 @@ advice_for <- function(log) {
         "`apt-get install gfortran`; on macOS, the GNU Fortran that R's installer page names."
       )
     },
-    if (says("(undefined|not found).*\\b_?[sc][a-z0-9]{3,6}_\\b")) {
+    if (says("(undefined|not found).*[ _][sc][a-z0-9]{3,6}_\\b")) {
       paste(
         "This BLAS or LAPACK has no single-precision routines. Use arma::mat in place of",
         "arma::fmat for products and decompositions, or switch R to OpenBLAS."

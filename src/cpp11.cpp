@@ -5,6 +5,34 @@
 #include "cpp11/declarations.hpp"
 #include <R_ext/Visibility.h>
 
+// fit_glm.cpp
+cpp11::list fit_glm_(const arma::mat& x, const arma::vec& y, SEXP family, const arma::vec& weights, const arma::vec& offset, arma::vec start, arma::vec eta_start, double epsilon, int max_iterations, bool intercept, bool tuned_blas);
+extern "C" SEXP _armabridge_fit_glm_(SEXP x, SEXP y, SEXP family, SEXP weights, SEXP offset, SEXP start, SEXP eta_start, SEXP epsilon, SEXP max_iterations, SEXP intercept, SEXP tuned_blas) {
+  BEGIN_CPP11
+    return cpp11::as_sexp(fit_glm_(cpp11::as_cpp<cpp11::decay_t<const arma::mat&>>(x), cpp11::as_cpp<cpp11::decay_t<const arma::vec&>>(y), cpp11::as_cpp<cpp11::decay_t<SEXP>>(family), cpp11::as_cpp<cpp11::decay_t<const arma::vec&>>(weights), cpp11::as_cpp<cpp11::decay_t<const arma::vec&>>(offset), cpp11::as_cpp<cpp11::decay_t<arma::vec>>(start), cpp11::as_cpp<cpp11::decay_t<arma::vec>>(eta_start), cpp11::as_cpp<cpp11::decay_t<double>>(epsilon), cpp11::as_cpp<cpp11::decay_t<int>>(max_iterations), cpp11::as_cpp<cpp11::decay_t<bool>>(intercept), cpp11::as_cpp<cpp11::decay_t<bool>>(tuned_blas)));
+  END_CPP11
+}
+// fit_glm.cpp
+bool is_binary_(const arma::vec& y);
+extern "C" SEXP _armabridge_is_binary_(SEXP y) {
+  BEGIN_CPP11
+    return cpp11::as_sexp(is_binary_(cpp11::as_cpp<cpp11::decay_t<const arma::vec&>>(y)));
+  END_CPP11
+}
+// fit_lm.cpp
+cpp11::list fit_lm_(const arma::mat& x, const arma::mat& y, const arma::vec& weights, const arma::vec& offset, double tol, bool tuned_blas);
+extern "C" SEXP _armabridge_fit_lm_(SEXP x, SEXP y, SEXP weights, SEXP offset, SEXP tol, SEXP tuned_blas) {
+  BEGIN_CPP11
+    return cpp11::as_sexp(fit_lm_(cpp11::as_cpp<cpp11::decay_t<const arma::mat&>>(x), cpp11::as_cpp<cpp11::decay_t<const arma::mat&>>(y), cpp11::as_cpp<cpp11::decay_t<const arma::vec&>>(weights), cpp11::as_cpp<cpp11::decay_t<const arma::vec&>>(offset), cpp11::as_cpp<cpp11::decay_t<double>>(tol), cpp11::as_cpp<cpp11::decay_t<bool>>(tuned_blas)));
+  END_CPP11
+}
+// fit_lm.cpp
+std::string kernel_name_();
+extern "C" SEXP _armabridge_kernel_name_() {
+  BEGIN_CPP11
+    return cpp11::as_sexp(kernel_name_());
+  END_CPP11
+}
 // library.cpp
 cpp11::list open_library_(const cpp11::strings& path);
 extern "C" SEXP _armabridge_open_library_(SEXP path) {
@@ -15,7 +43,11 @@ extern "C" SEXP _armabridge_open_library_(SEXP path) {
 
 extern "C" {
 static const R_CallMethodDef CallEntries[] = {
-    {"_armabridge_open_library_", (DL_FUNC) &_armabridge_open_library_, 1},
+    {"_armabridge_fit_glm_",      (DL_FUNC) &_armabridge_fit_glm_,      11},
+    {"_armabridge_fit_lm_",       (DL_FUNC) &_armabridge_fit_lm_,        6},
+    {"_armabridge_is_binary_",    (DL_FUNC) &_armabridge_is_binary_,     1},
+    {"_armabridge_kernel_name_",  (DL_FUNC) &_armabridge_kernel_name_,   0},
+    {"_armabridge_open_library_", (DL_FUNC) &_armabridge_open_library_,  1},
     {NULL, NULL, 0}
 };
 }

@@ -30,23 +30,28 @@ class handle {
 
   template <typename U>
   T& operator+=(const U& other) {
-    return self().get() += other;
+    self().get() += other;
+    return self().get();
   }
   template <typename U>
   T& operator-=(const U& other) {
-    return self().get() -= other;
+    self().get() -= other;
+    return self().get();
   }
   template <typename U>
   T& operator*=(const U& other) {
-    return self().get() *= other;
+    self().get() *= other;
+    return self().get();
   }
   template <typename U>
   T& operator/=(const U& other) {
-    return self().get() /= other;
+    self().get() /= other;
+    return self().get();
   }
   template <typename U>
   T& operator%=(const U& other) {
-    return self().get() %= other;
+    self().get() %= other;
+    return self().get();
   }
 
  private:

@@ -133,7 +133,7 @@ struct converter<result<T>> {
   static SEXP write(const result<T>& value) { return converter<T>::write(*value); }
 };
 
-/// Gives up a result without a copy, for use in a list: `"x"_nm = to_r(std::move(x))`.
+/// Gives up a result without a copy, for use in a list: `"x"_nm = armabridge::to_r(std::move(x))`.
 template <typename T>
 cpp11::sexp to_r(result<T>&& value) {
   const result<T> taken(std::move(value));

@@ -1,0 +1,133 @@
+#' Methods for fitted models
+#'
+#' Fits from [arma_lm()] and [arma_glm()] have the methods of `lm` and `glm` fits, with the same
+#' arguments and results: `print`, `summary`, `coef`, `vcov`, `confint`, `predict`, `fitted`,
+#' `residuals`, `weights`, `deviance`, `logLik`, `nobs`, `formula`, `family`, `model.frame`,
+#' `model.matrix`, `hatvalues`, `update`, `plot`, `tidy` and `glance`. They work with the sandwich
+#' package's robust standard errors, and can be saved with [saveRDS()].
+#'
+#' The fits do not inherit from `lm`, because they hold no QR decomposition. `as_stats_fit()`
+#' computes one and returns an ordinary `lm` or `glm` object, for any other function, such as
+#' [anova()] or [cooks.distance()].
+#'
+#' @param object,x A fit from [arma_lm()] or [arma_glm()].
+#' @param newdata A data frame of predictors, or `NULL` for the data of the fit.
+#' @param se.fit A logical: whether to return standard errors too.
+#' @param type A string: the scale of the predictions. `"terms"` gives each term's contribution.
+#' @param interval A string: which interval to give. For `arma_glm`, the confidence interval is
+#'   found on the scale of the link and then transformed.
+#' @param level,conf.level A number between 0 and 1: the confidence level.
+#' @param weights A numeric vector or a one-sided formula: the weights of the new observations, for
+#'   prediction intervals.
+#' @param dispersion A number, or `NULL` to use the family's or the estimated one.
+#' @param na.action A function that handles missing values in `newdata`.
+#' @param parm A character or index vector that selects coefficients.
+#' @param method A string. `"profile"` is what `glm` fits use, and runs at their speed; `"wald"`
+#'   is immediate.
+#' @param conf.int A logical: whether to add confidence limits.
+#' @param exponentiate A logical: whether to exponentiate estimates and limits.
+#' @param ... Further arguments of the method for `lm` or `glm`.
+#' @return What the method for `lm` or `glm` returns. `tidy()` and `glance()` return tibbles.
+#' @examples
+#' fit <- arma_lm(mpg ~ wt, mtcars)
+#' predict(fit, data.frame(wt = 2:4), interval = "prediction")
+#' tidy(fit, conf.int = TRUE)
+#' anova(as_stats_fit(fit))
+#' @importFrom stats confint deviance family formula hatvalues logLik model.frame model.matrix
+#' @importFrom stats nobs predict residuals vcov weights
+#' @name arma_fit-methods
+NULL
+
+# The fit under the classes of stats, for the methods there that need no QR.
+in_stats_class <- function(object) {
+  if (!identical(object$format, fit_format)) {
+    abort("format", "This fit was saved by a newer armabridge.", "Update armabridge.")
+  }
+  classes <- if (inherits(object, "arma_glm")) "glm" else if (is.matrix(object$coefficients)) "mlm"
+  `class<-`(object, c(classes, "lm"))
+}
+
+kept_first <- function(object) union(object$kept, seq_len(NROW(object$coefficients)))
+
+# summary.glm() reads only the triangle and the pivot of a QR, and those we have.
+with_triangle <- function(object) {
+  fit <- in_stats_class(object)
+  fit$qr <- list(qr = object$R, rank = object$rank, pivot = kept_first(object))
+  fit
+}
+
+#' @rdname arma_fit-methods
+#' @export
+as_stats_fit <- function(object) {
+  if (!inherits(object, "arma_fit")) {
+    abort("argument", "`object` must be a fit from arma_lm() or arma_glm().")
+  }
+  fit <- in_stats_class(object)
+  x <- stats::model.matrix(fit)
+  weights <- fit$weights %||% rep(1, nrow(x))
+  used <- weights > 0
+  roots <- sqrt(weights[used])
+  # The columns are already chosen, so a tolerance of zero keeps them in this order.
+  fit$qr <- qr(x[used, kept_first(object), drop = FALSE] * roots, tol = 0)
+  fit$qr[c("rank", "pivot", "tol")] <- list(object$rank, kept_first(object), 1e-7)
+  target <- (fit$linear.predictors %||% fit$fitted.values) + fit$residuals - (fit$offset %||% 0)
+  fit$effects <- drop(qr.qty(fit$qr, as.matrix(target)[used, , drop = FALSE] * roots))
+  if (inherits(fit, "glm")) fit$method <- "glm.fit"
+  fit
+}
+
+#' @export
+print.arma_fit <- function(x, ...) {
+  print(in_stats_class(x), ...)
+  invisible(x)
+}
+
+#' @export
+plot.arma_fit <- function(x, ...) plot(as_stats_fit(x), ...)
+
+#' @export
+residuals.arma_fit <- function(object, ...) {
+  partial <- identical(c(...)[1L], "partial") || identical(list(...)$type, "partial")
+  stats::residuals(if (partial) as_stats_fit(object) else in_stats_class(object), ...)
+}
+
+#' @export
+weights.arma_fit <- function(object, ...) stats::weights(in_stats_class(object), ...)
+
+#' @export
+deviance.arma_fit <- function(object, ...) stats::deviance(in_stats_class(object), ...)
+
+#' @export
+logLik.arma_fit <- function(object, ...) stats::logLik(in_stats_class(object), ...)
+
+#' @export
+nobs.arma_fit <- function(object, ...) stats::nobs(in_stats_class(object), ...)
+
+#' @export
+formula.arma_fit <- function(x, ...) stats::formula(in_stats_class(x), ...)
+
+#' @export
+family.arma_fit <- function(object, ...) stats::family(in_stats_class(object), ...)
+
+#' @export
+model.frame.arma_fit <- function(formula, ...) stats::model.frame(in_stats_class(formula), ...)
+
+#' @export
+model.matrix.arma_fit <- function(object, ...) stats::model.matrix(in_stats_class(object), ...)
+
+# One value for each row of the model matrix; a row with zero weight has no leverage.
+#' @export
+hatvalues.arma_fit <- function(model, ...) {
+  hat <- unscaled_variances(model, stats::model.matrix(model)) * (model$weights %||% 1)
+  padded <- stats::naresid(model$na.action, hat)
+  replace(padded, is.na(padded), 0)
+}
+
+# The diagonal of x (X'WX)^-1 x'.
+unscaled_variances <- function(object, x) {
+  if (object$rank == 0L) {
+    return(stats::setNames(numeric(nrow(x)), rownames(x)))
+  }
+  solved <- backsolve(object$R, t(x[, object$kept, drop = FALSE]), transpose = TRUE)
+  stats::setNames(colSums(solved^2), rownames(x))
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(armabridge)
+
+test_check("armabridge")

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <armabridge.hpp>
+#include <string>
+
+// Converts to T and back, as a by-value parameter does or, with `borrow`, as a const& one does.
+template <typename T>
+SEXP round_trip_as(SEXP x, bool borrow) {
+  return armabridge::to_r(borrow ? armabridge::detail::view<T>(x) : armabridge::from_r<T>(x));
+}
+
+#define TRY_TYPE(...) \
+  if (type == #__VA_ARGS__) return round_trip_as<__VA_ARGS__>(x, borrow)

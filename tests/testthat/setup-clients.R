@@ -1,0 +1,101 @@
+# C++ is tested through client packages, each built once and as a user would build it.
+
+test_library <- file.path(tempdir(), "test-library")
+dir.create(test_library, showWarnings = FALSE)
+withr::local_libpaths(test_library, action = "prefix", .local_envir = teardown_env())
+withr::local_envvar(
+  ARMABRIDGE_CACHE_DIR = file.path(tempdir(), "test-cache"),
+  R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep),
+  .local_envir = teardown_env()
+)
+
+quietly <- function(code) suppressMessages(code)
+
+run_r_cmd <- function(command, args, env = character(), ...) {
+  env <- c(callr::rcmd_safe_env(), MAKEFLAGS = "-j2", env)
+  run <- callr::rcmd(command, args, env = env, stderr = "2>&1", ...)
+  if (run$status != 0L) stop("R CMD ", command, " failed:\n", run$stdout, call. = FALSE)
+  run$stdout
+}
+
+# Debugging symbols double the time of a build. The hardening scripts bring their own flags.
+quick_flags <- function() {
+  if (nzchar(Sys.getenv("R_MAKEVARS_USER"))) {
+    return(character())
+  }
+  path <- tempfile()
+  writeLines("CXXFLAGS = -O1", path)
+  c(R_MAKEVARS_USER = path)
+}
+
+install_package <- function(path, lib = test_library, ...) {
+  run_r_cmd("INSTALL", c(paste0("--library=", lib), path), env = quick_flags(), ...)
+}
+
+copy_client <- function(name, path) {
+  sources <- list.files(test_path("clients", name), full.names = TRUE)
+  stopifnot(all(file.copy(sources, file.path(path, "src"))))
+  cpp11::cpp_register(path, quiet = TRUE)
+}
+
+new_bridge_client <- function(path) {
+  quietly(create_package(path))
+  desc::desc_set_dep("cli", "LinkingTo", file = path)
+  # Its functions have names, such as zeros, that Armadillo has too.
+  types <- file.path(path, "src", "bridge_types.h")
+  writeLines(grep("^using", readLines(types), value = TRUE, invert = TRUE), types)
+  copy_client("bridge", path)
+}
+
+# As a cpp11armadillo package is: no types header and no C++ standard.
+new_dropin_client <- function(path, flags = "-DARMA_OPENMP_THREADS=2 -DARMA_NO_DEBUG") {
+  dir.create(file.path(path, "src"), recursive = TRUE)
+  name <- basename(path)
+  writeLines(
+    c(paste("Package:", name), "Version: 1.0", "LinkingTo: cpp11, armabridge"),
+    file.path(path, "DESCRIPTION")
+  )
+  writeLines(sprintf("useDynLib(%s, .registration = TRUE)", name), file.path(path, "NAMESPACE"))
+  writeLines(
+    c(
+      paste("PKG_CXXFLAGS = $(SHLIB_OPENMP_CXXFLAGS)", flags),
+      "PKG_LIBS = $(SHLIB_OPENMP_CXXFLAGS) $(LAPACK_LIBS) $(BLAS_LIBS) $(FLIBS)"
+    ),
+    file.path(path, "src", "Makevars")
+  )
+  copy_client("dropin", path)
+}
+
+client <- function(name = "bridge") {
+  skip_on_cran()
+  if (!nzchar(system.file(package = name))) {
+    path <- file.path(tempfile(), name)
+    if (name == "bridge") new_bridge_client(path) else new_dropin_client(path)
+    install_package(path)
+  }
+  asNamespace(name)
+}
+
+round_trip <- function(type, x, borrow = FALSE) {
+  trip <- if (grepl("^(sp_|field|named)", type)) client()$other_trip else client()$dense_trip
+  trip(type, x, borrow)
+}
+
+# Compiles quietly, and returns the functions.
+compile <- function(code = NULL, ...) {
+  skip_on_cran()
+  quietly(arma_source(code = code, env = new.env(), ...))
+}
+
+# testthat's comparison takes NA and NaN for equal.
+expect_same <- function(object, expected, ...) {
+  expect_identical(object, expected, ...)
+  expect_true(identical(object, expected), ...)
+}
+
+# The bytes of every file in a folder, and the names of its subfolders.
+snapshot_folder <- function(path) {
+  names <- list.files(path, recursive = TRUE, all.files = TRUE, include.dirs = TRUE)
+  read <- function(file) if (!dir.exists(file)) readBin(file, "raw", file.size(file))
+  stats::setNames(lapply(file.path(path, names), read), names)
+}

@@ -1,0 +1,94 @@
+answer <- function(value) sprintf("[[cpp11::register]] int f() { return %d; }", value)
+
+# Compiles and calls in a new process, and reports whether the compiler's helpers were needed.
+call_elsewhere <- function(code, run = callr::r, ...) {
+  run(function(code) list(armabridge::arma_source(code = code)$f(), isNamespaceLoaded("decor")), list(code), ...)
+}
+
+newest_entry <- function(kind) {
+  entries <- cache_entries()
+  entries <- entries[grepl(kind, basename(entries$path)), ]
+  entries$path[[which.min(entries$age)]]
+}
+
+test_that("unchanged code is loaded without a build, in a new process too", {
+  compile(answer(1L))
+  expect_identical(call_elsewhere(answer(1L)), list(1L, FALSE))
+})
+
+test_that("a change of compiler flags in the user's Makevars is seen", {
+  skip_on_cran()
+  key <- function() plan_build(new_program(answer(1L), code_label, "."))$key
+  before <- key()
+  withr::local_makevars(CPPFLAGS = "-DCHANGED")
+  expect_false(key() == before)
+})
+
+test_that("a damaged entry is rebuilt", {
+  compile(answer(2L))
+  for (file in c("library.bin", "manifest.rds")) {
+    writeLines("damaged", file.path(newest_entry("library"), file))
+    expect_identical(compile(answer(2L))$f(), 2L)
+    expect_false(is.null(read_entry(newest_entry("library"))))
+  }
+})
+
+test_that("a damaged header is rebuilt, with a message", {
+  compile(answer(30L))
+  header <- file(file.path(newest_entry("header"), "prefix.hpp.gch"), "r+b")
+  seek(header, 5e7, rw = "write")
+  writeBin(as.raw(1:255), header)
+  close(header)
+  expect_message(cpp <- arma_source(code = answer(3L), env = new.env()), "This happens once")
+  expect_identical(cpp$f(), 3L)
+})
+
+test_that("two processes can build the same code at once", {
+  compile(answer(1L))
+  jobs <- lapply(1:2, function(i) call_elsewhere(answer(4L), callr::r_bg))
+  for (job in jobs) expect_identical(job$wait(120000L)$get_result()[[1L]], 4L)
+  expect_identical(call_elsewhere(answer(4L)), list(4L, FALSE))
+})
+
+test_that("a killed build does no harm, and its remains are removed", {
+  skip_on_cran()
+  withr::local_envvar(ARMABRIDGE_CACHE_DIR = withr::local_tempdir())
+  job <- call_elsewhere(answer(5L), callr::r_bg)
+  started <- function() list.files(arma_cache_dir(), "^header.args$", recursive = TRUE)
+  while (job$is_alive() && length(started()) == 0L) Sys.sleep(0.05)
+  job$kill_tree()
+  expect_true(cache_entries()$draft)
+  Sys.setFileTime(cache_entries()$path, Sys.time() - 3600)
+
+  withr::local_options(armabridge.precompile = FALSE)
+  expect_identical(compile(answer(5L))$f(), 5L)
+  expect_false(cache_entries()$draft)
+})
+
+test_that("the cache keeps to its size, and clearing it spares other files", {
+  withr::local_envvar(ARMABRIDGE_CACHE_DIR = withr::local_tempdir())
+  for (age in 1:4) {
+    entry <- make_folder(entry_path("library", age))
+    writeBin(raw(1000L), file.path(entry, "library.bin"))
+    Sys.setFileTime(entry, Sys.time() - 100 * age)
+  }
+  writeLines("mine", file.path(arma_cache_dir(), "notes.txt"))
+  withr::with_options(list(armabridge.cache_size = 2500), prune_cache())
+  expect_identical(basename(cache_entries()$path), paste0("armabridge-library-", 1:2))
+  expect_identical(arma_cache_clear(), 2000)
+  expect_identical(list.files(arma_cache_dir()), "notes.txt")
+})
+
+test_that("the cache is under R_user_dir(), except where that is read-only or under a check", {
+  home <- normalizePath(withr::local_tempdir(), "/")
+  temporary <- file.path(normalizePath(tempdir(), "/"), "armabridge-cache")
+  withr::local_envvar(ARMABRIDGE_CACHE_DIR = NA, R_USER_CACHE_DIR = home, "_R_CHECK_PACKAGE_NAME_" = NA)
+  expect_identical(arma_cache_dir(), file.path(home, "R", "armabridge"))
+  expect_identical(withr::with_envvar(c("_R_CHECK_PACKAGE_NAME_" = "x"), arma_cache_dir()), temporary)
+
+  # Not even root can make a folder inside a file.
+  withr::local_envvar(R_USER_CACHE_DIR = withr::local_tempfile(lines = ""))
+  expect_identical(arma_cache_dir(), temporary)
+  withr::local_options(armabridge.precompile = FALSE)
+  expect_identical(compile(answer(6L))$f(), 6L)
+})

@@ -1,0 +1,162 @@
+constant <- function(value) sprintf("[[cpp11::register]] int f() { return %s; }", value)
+
+test_that("arma_function() fits the regression of the README", {
+  skip_on_cran()
+  env <- new.env()
+  ols <- quietly(arma_function(env = env, "
+    // A comment and an include may come first.
+    #include <vector>
+    arma::vec ols(const arma::mat& X, const arma::vec& y) { return arma::solve(X, y); }"))
+  x <- mtcars_mat$x[, c("wt", "cyl4", "cyl6", "cyl8")]
+  expect_equal(ols(x, mtcars_mat$y), unname(coef(lm(mpg ~ 0 + wt + factor(cyl), mtcars))))
+  expect_identical(env$ols, ols)
+  expect_output(print(ols), "<C++ function> ols(X, y)", fixed = TRUE)
+})
+
+test_that("defaults, void, flags, linking_to, init and a debug build work", {
+  withr::local_options(armabridge.precompile = FALSE)
+  cpp <- compile(flags = c("-DTEXT=\"a b; $(x) `y` 'z'\"", "-std=c++17 -DTWO=2"), debug = TRUE, "
+    #include <armabridge.hpp>
+    #include <cli/progress.h>
+    [[cpp11::linking_to(\"cli\")]]
+    /* It's a comment: [[cpp11::register]] int hidden() */
+    static int started = 1'000;
+    [[cpp11::init]] void start(DllInfo*) { started += TWO; }
+    [[cpp11::register]] void nothing() {} [[cpp11::register]] int same_line() { return 1; }
+    [[cpp11::register]]
+    cpp11::list f(int a = -3, double b = 1e-2, bool c = true, std::string d = \"x, y\",
+                  SEXP e = R_NilValue, double g = arma::datum::inf) {
+      using namespace cpp11::literals;
+      #if defined(NDEBUG) || defined(__OPTIMIZE__) || __cplusplus < 201703L
+      #error wrong flags
+      #endif
+      return cpp11::writable::list({\"a\"_nm = a, \"b\"_nm = b, \"c\"_nm = c, \"d\"_nm = d, \"e\"_nm = e,
+                                    \"g\"_nm = g, \"text\"_nm = TEXT, \"started\"_nm = started});
+    }")
+  expect_named(cpp, c("nothing", "same_line", "f"))
+  expect_invisible(cpp$nothing())
+  expect_identical(cpp$f(), list(
+    a = -3L, b = 0.01, c = TRUE, d = "x, y", e = NULL, g = Inf, text = "a b; $(x) `y` 'z'",
+    started = 1002L
+  ))
+})
+
+test_that("mistakes in a call or a signature get errors that name them", {
+  signature <- function(code, message) {
+    expect_error(compile(code), message, fixed = TRUE, class = "armabridge_error_signature")
+  }
+  signature("int f() { return 1; }", "no function for R to call")
+  signature("[[cpp11::register]] int f(int n = 010) {}", "the default `n = 010`")
+  signature("\n[[cpp11::register]] int f(arma::vec w = arma::vec()) {}", "code.cpp:2: the default")
+  signature("[[cpp11::register]] int f(double in) {}", "`in` is not a valid name in R")
+  signature("[[cpp11::register]] int f(double) {}", "cannot read the function's signature")
+  signature("[[cpp11::registr]] int f() {}", "no attribute cpp11::registr")
+  signature(c(constant(1), constant(2)), "code.cpp:2: `f` is registered twice")
+
+  expect_error(arma_source(), "either `file` or `code`")
+  expect_error(arma_source("absent.cpp"), "no file 'absent.cpp'")
+  expect_error(arma_source(constant(1)), "looks like C++ code", fixed = TRUE)
+  expect_error(arma_source(code = NA_character_), "without NA")
+  expect_error(compile(c("[[cpp11::linking_to(\"absent\")]]", constant(1))), "package 'absent'")
+  expect_error(compile("[[cpp11::register]] int f() { }"), "no return statement|does not return")
+  expect_error(compile("int g(); [[cpp11::register]] int f() { return g(); }"), "not defined|undefined")
+})
+
+test_that("a compiler error points at the user's file and line", {
+  folder <- withr::local_tempdir()
+  path <- file.path(folder, "my \"odd\" {file}.cpp")
+  writeLines(c("#include <armabridge.hpp>", "", constant("absent")), path)
+  expect_error(compile(file = path), "my \"odd\" {file}.cpp:3:", fixed = TRUE)
+
+  writeLines(c("", "oops"), file.path(folder, "mine.h"))
+  writeLines(c("#include \"mine.h\"", constant(1)), path)
+  expect_error(compile(file = path), "mine.h:2:", fixed = TRUE)
+})
+
+test_that("source files are read as people save them", {
+  text <- "// caf\u00e9\n[[cpp11::register]] std::string f() {\n  return \"\u00e9\"; }"
+  encode <- function(to, x = text) iconv(x, "UTF-8", to, toRaw = TRUE)[[1L]]
+  marked <- paste0("\ufeff", text)
+  variants <- list(
+    encode("UTF-8"), encode("UTF-8", marked), encode("UTF-16LE", marked), encode("UTF-16BE", marked),
+    encode("UTF-16LE"), encode("UTF-16BE"), encode("UTF-32LE", marked),
+    encode("UTF-8", gsub("\n", "\r\n", text)), encode("UTF-8", gsub("\n", "\r", text)),
+    encode("UTF-8", paste0(text, "\n"))
+  )
+  skip_if_not(l10n_info()[["UTF-8"]])
+  folder <- file.path(withr::local_tempdir(), "l'\u00e9t\u00e9 $HOME #1")
+  dir.create(folder)
+  path <- file.path(folder, "a b.cpp")
+  for (bytes in variants) {
+    writeBin(bytes, path)
+    expect_identical(compile(file = path)$f(), "\u00e9")
+  }
+  writeBin(encode("latin1"), path)
+  expect_warning(expect_identical(compile(file = path)$f(), "\u00e9"), "Line 3 .* Latin-1")
+  writeBin(as.raw(c(0xFF, 0xFE, 0, 0xD8, 1)), path)
+  expect_error(compile(file = path), class = "armabridge_error_encoding")
+})
+
+test_that("a changed header or flag is never answered from the cache", {
+  folder <- withr::local_tempdir()
+  lapply(file.path(folder, c("src", "up", "far away")), dir.create)
+  define <- function(file, ...) writeLines(c(...), file.path(folder, file))
+  define("src/main.cpp", "#include \"../up/a.h\"", "#include <c.h>", constant("b() + C + D"))
+  define("up/a.h", "#pragma once", "#include \"b.h\"")
+  header <- function(n) c("#include \"a.h\"", sprintf("inline int b() { static int n = %d; return n; }", n))
+  value <- function(d = 0L) {
+    flags <- c("-Ifar away", paste0("-DD=", d))
+    withr::with_dir(folder, compile(file = "src/main.cpp", flags = flags))$f()
+  }
+  withr::local_options(armabridge.precompile = FALSE)
+  define("up/b.h", header(1L))
+  define("far away/c.h", "#define C 10")
+  expect_identical(value(), 11L)
+  define("up/b.h", header(2L))
+  expect_identical(value(), 12L)
+  define("far away/c.h", "#define C 20")
+  expect_identical(value(), 22L)
+  expect_identical(value(100L), 122L)
+})
+
+test_that("a macro that configures Armadillo is honoured", {
+  cpp <- compile(c("#define ARMA_MAT_PREALLOC 4", "#include <armadillo>", constant("arma::arma_config::mat_prealloc")))
+  expect_identical(cpp$f(), 4L)
+})
+
+test_that("hundreds of libraries stay out of R's table", {
+  compile(constant(1))
+  before <- length(getLoadedDLLs())
+  folder <- withr::local_tempdir()
+  program <- new_program(constant(1), code_label, folder)
+  build_program(program, folder)
+  # Each copy is a new library to the system, as each redefinition is.
+  values <- vapply(1:700, function(i) {
+    copy <- file.path(folder, paste0(i, .Platform$dynlib.ext))
+    file.copy(file.path(folder, "library.bin"), copy)
+    .Call(open_library_(copy)[[1L]])
+  }, 0L)
+  expect_identical(values, rep(1L, 700L))
+  old <- compile(constant(1))$f
+  expect_identical(c(compile(constant(2))$f(), old()), 2:1)
+  expect_identical(length(getLoadedDLLs()), before)
+})
+
+test_that("an armabridge chunk defines functions for later chunks, cached or not", {
+  skip_on_cran()
+  skip_if_not_installed("knitr")
+  document <- c(
+    "```{armabridge total, cache = TRUE}",
+    "[[cpp11::register]] double total(const arma::vec& x) { return arma::accu(x); }", "```",
+    "```{armabridge, eval = FALSE}", "not C++", "```",
+    "```{armabridge, error = TRUE}", "int f();", "```",
+    "The sum is `r total(1:4)`."
+  )
+  withr::local_dir(withr::local_tempdir())
+  for (round in 1:2) {
+    text <- quietly(knitr::knit(text = document, quiet = TRUE, envir = new.env()))
+    expect_match(text, "The sum is 10.", fixed = TRUE)
+    expect_match(text, "``` ?cpp\n\\[\\[cpp11::register")
+    expect_match(text, "no function for R to call")
+  }
+})

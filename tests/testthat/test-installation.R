@@ -1,0 +1,66 @@
+test_that("armadillo_version() is the version that the compiler sees", {
+  cpp <- compile("
+    #include <armadillo>
+    #include <armabridge.hpp>
+    [[cpp11::register]] arma::uvec version() {
+      return {ARMA_VERSION_MAJOR, ARMA_VERSION_MINOR, ARMA_VERSION_PATCH, sizeof(arma::uword)};
+    }")
+  expect_identical(cpp$version(), c(unlist(armadillo_version()), 8L))
+})
+
+test_that("no glue of Rcpp or RcppArmadillo is installed or loaded", {
+  installed <- list.files(include_dir("armabridge"), recursive = TRUE)
+  expect_true("arma_dist/armadillo" %in% installed)
+  expect_identical(grep("rcpp", installed, ignore.case = TRUE, value = TRUE), character())
+  skip_on_cran()
+  loaded <- callr::r(function() list(armabridge::armadillo_version(), loadedNamespaces()))
+  expect_identical(grep("^Rcpp", loaded[[2L]], value = TRUE), character())
+})
+
+test_that("another Armadillo included first fails with the remedy", {
+  withr::local_options(armabridge.precompile = FALSE)
+  code <- c("#define ARMA_WARN_LEVEL 1", "#include <arma_dist/armadillo>", "#include <armabridge.hpp>", "#include <stop-here>")
+  expect_error(compile(c(code, "[[cpp11::register]] void f() {}")), "include <armabridge.hpp> in its place")
+})
+
+test_that("installation stops clearly if Armadillo is missing or too old", {
+  root <- normalizePath(test_path("..", ".."))
+  skip_if_not(file.exists(file.path(root, "configure")), "The package's sources are not here.")
+  folder <- withr::local_tempdir()
+  supply <- function() {
+    env <- c(ARMADILLO_INCLUDE_DIR = folder, R_PACKAGE_DIR = folder)
+    callr::rscript("tools/supply-armadillo.R", env = env, wd = root, fail_on_status = FALSE, show = FALSE)
+  }
+  expect_match(supply()$stderr, "Armadillo's headers are not there")
+  write_lines("", file.path(folder, "armadillo"))
+  write_lines(
+    paste0("#define ARMA_VERSION_", c("MAJOR 9", "MINOR 900", "PATCH 1")),
+    file.path(folder, "armadillo_bits", "arma_version.hpp")
+  )
+  run <- supply()
+  expect_match(run$stderr, "Armadillo 9.900.1 .* is too old")
+  expect_identical(run$status, 1L)
+})
+
+test_that("arma_sitrep() reports a working machine", {
+  skip_on_cran()
+  report <- arma_sitrep()
+  expect_match(report$facts[["Probe"]], "right answer")
+  expect_match(report$facts[["C++ standard"]], "^C\\+\\+(14|17|20|23)$")
+  expect_output(print(report), "LAPACK")
+})
+
+test_that("arma_sitrep() says how to mend a broken machine", {
+  skip_on_cran()
+  skip_on_os(c("windows", "mac"))
+  problems <- function(...) withr::with_makevars(c(...), arma_sitrep()$problems)
+  expect_match(problems(CXX = "absent-compiler"), "Cannot run a C\\+\\+ compiler.*Install", all = FALSE)
+  expect_match(problems(FLIBS = "-lgfortran_absent"), "Install gfortran", all = FALSE)
+  # The linker points the call at a name that no library has, as if BLAS lacked the routine.
+  expect_match(problems(PKG_LIBS = "-Wl,--wrap=spotrf_"), "no single-precision", all = FALSE)
+
+  reference <- Sys.glob(file.path("/usr/lib/*", c("blas", "lapack")))
+  skip_if(length(reference) < 2L, "No reference BLAS is installed where Debian puts it.")
+  env <- c(R_LD_LIBRARY_PATH = paste(c(reference, R.home("lib")), collapse = ":"))
+  expect_match(callr::r(function() armabridge::arma_sitrep()$problems, env = env), "reference BLAS", all = FALSE)
+})

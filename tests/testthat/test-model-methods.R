@@ -1,0 +1,63 @@
+pairs <- local({
+  cars <- messy_cars()
+  list(
+    list(arma_lm(mpg ~ wt + twice + cyl, cars), lm(mpg ~ wt + twice + cyl, cars)),
+    list(arma_lm(mpg ~ hp, cars, weights = disp), lm(mpg ~ hp, cars, weights = disp)),
+    list(arma_glm(am ~ wt, binomial, cars), glm(am ~ wt, binomial, cars)),
+    list(arma_glm(mpg ~ hp + cyl, Gamma, cars), glm(mpg ~ hp + cyl, Gamma, cars))
+  )
+})
+
+test_that("robust standard errors are those of lm and glm", {
+  skip_if_not_installed("sandwich")
+  for (pair in pairs) {
+    expect_like(pair[[1L]], pair[[2L]], list(hatvalues(fit), sandwich::vcovHC(fit), sandwich::sandwich(fit)))
+    expect_like(pair[[1L]], pair[[2L]], sandwich::vcovCL(fit, seq_len(nobs(fit)) %% 5L, "HC1"))
+    expect_like(pair[[1L]], pair[[2L]], sandwich::NeweyWest(fit, lag = 2L))
+  }
+  cars <- messy_cars()
+  with_zeros <- arma_lm(mpg ~ wt, cars, weights = w)
+  expect_like(with_zeros, lm(mpg ~ wt, cars, weights = w, subset = w > 0), sandwich::vcovHC(fit))
+})
+
+test_that("tidy() and glance() hold the numbers of the summary", {
+  for (pair in pairs) {
+    table <- tidy(pair[[1L]], conf.int = TRUE, conf.level = 0.9)
+    expect_identical(table$term, names(coef(pair[[2L]])))
+    expect_equal(as.matrix(na.omit(table[2:5])), coef(summary(pair[[2L]])), ignore_attr = TRUE)
+    expect_equal(as.matrix(table[6:7]), quietly(confint(pair[[2L]], level = 0.9)), ignore_attr = TRUE)
+    expect_equal(glance(pair[[1L]])$BIC, BIC(pair[[2L]]))
+  }
+  expect_equal(glance(pairs[[2L]][[1L]])$p.value, anova(pairs[[2L]][[2L]])[1L, "Pr(>F)"])
+  expect_equal(tidy(pairs[[3L]][[1L]], exponentiate = TRUE)$estimate, unname(exp(coef(pairs[[3L]][[2L]]))))
+})
+
+test_that("a glm has Wald intervals, for coefficients and for predictions", {
+  ours <- pairs[[3L]][[1L]]
+  theirs <- pairs[[3L]][[2L]]
+  expect_equal(confint(ours, method = "wald"), confint.default(theirs))
+  link <- predict(theirs, mtcars, se.fit = TRUE)
+  expect_equal(
+    predict(ours, mtcars, "response", interval = "confidence"),
+    plogis(link$fit + outer(link$se.fit, c(fit = 0, lwr = -1, upr = 1) * qnorm(0.975)))
+  )
+  expect_error(confint(ours, level = 95), "between 0 and 1")
+})
+
+test_that("plot() draws what it draws for lm and glm", {
+  drawn <- function(fit) {
+    path <- withr::local_tempfile()
+    fit$call <- quote(model())
+    withr::with_postscript(path, plot(fit, which = 1:6), onefile = TRUE)
+    readLines(path)
+  }
+  for (pair in pairs[2:3]) expect_like(pair[[1L]], pair[[2L]], drawn(fit))
+})
+
+test_that("fits survive saveRDS()", {
+  for (pair in pairs) {
+    path <- withr::local_tempfile()
+    saveRDS(pair[[1L]], path)
+    expect_like(readRDS(path), pair[[2L]], list(vcov(fit), predict(fit, messy_cars(), se.fit = TRUE)))
+  }
+})

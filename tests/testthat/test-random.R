@@ -1,0 +1,98 @@
+# The value of `code` under a seed, with R's next uniform to show where the stream was left.
+seeded <- function(code, ...) withr::with_seed(42L, list(code, runif(1L)), ...)
+
+test_that("draws are R's own, and R's stream moves on", {
+  laws <- list(
+    randn = rnorm, fill = rnorm, scalars = rnorm, randu = runif, rexp = rexp,
+    shifted = function(n) rnorm(n, 3, 2), ranged = function(n) runif(n, -1, 4),
+    randg = function(n) rgamma(n, 2, scale = 3),
+    randi = function(n) as.double(sample(6L, n, replace = TRUE))
+  )
+  for (law in names(laws)) {
+    for (n in c(1L, 2L, 101L)) expect_same(seeded(client()$draw(law, n)), seeded(laws[[law]](n)), info = law)
+  }
+  expect_equal(seeded(client()$draw("float", 5L)), seeded(rnorm(5L)), tolerance = 1e-6)
+  expect_same(
+    seeded(client()$draw("randn", 5L), .rng_kind = "L'Ecuyer-CMRG"),
+    seeded(rnorm(5L), .rng_kind = "L'Ecuyer-CMRG")
+  )
+})
+
+test_that("other distributions are reproducible, and differ from call to call", {
+  for (law in c("shuffle", "mvnrnd", "chi2rnd")) {
+    twice <- function() replicate(2L, client()$draw(law, 20L), simplify = FALSE)
+    draws <- seeded(twice())
+    expect_same(seeded(twice()), draws)
+    expect_false(identical(draws[[1L]][[1L]], draws[[1L]][[2L]]))
+  }
+  expect_same(client()$draw_seeded(7L), withr::with_seed(7L, runif(3L)))
+})
+
+test_that("the stream moves on for any return type, and after an error", {
+  cpp <- client()
+  after_one <- seeded(runif(1L))
+  expect_same(seeded(cpp$draw_double()), after_one)
+  expect_same(seeded(cpp$draw_and_drop())[[2L]], after_one[[2L]])
+  for (in_r in c(FALSE, TRUE)) {
+    expect_same(seeded(expect_error(cpp$draw_and_fail(in_r), "failed"))[[2L]], after_one[[2L]])
+  }
+})
+
+test_that("there is one stream around any call back into R", {
+  cpp <- client()
+  other <- client("dropin")
+  inline <- compile("[[cpp11::register]] double u() { return arma::randu(); }")
+  for (around in list(cpp$draw_around_function, cpp$draw_around_callback)) {
+    for (inner in list(function() runif(1L), cpp$draw_double, other$one_uniform, inline$u)) {
+      expect_same(seeded(around(inner)), seeded(runif(3L)))
+    }
+    aside <- function() withr::with_seed(1L, runif(1L))
+    expect_same(seeded(around(aside)), seeded(c(runif(1L), aside(), runif(1L))))
+
+    saved <- withr::with_seed(5L, .Random.seed)
+    restore <- function() length(assign(".Random.seed", saved, globalenv())) + 0
+    expect_same(seeded(around(restore)), seeded(c(runif(1L), restore(), runif(1L))))
+  }
+  expect_same(seeded(cpp$draw_then_call(function() runif(1L)))[[2L]], seeded(runif(2L))[[2L]])
+  expect_false(bindingIsActive(".Random.seed", globalenv()))
+})
+
+test_that("a function that draws nothing leaves .Random.seed alone", {
+  cpp <- client()
+  withr::local_seed(1L)
+  before <- .Random.seed
+  cpp$draw("none", 3L)
+  expect_identical(.Random.seed, before)
+  rm(".Random.seed", envir = globalenv())
+  cpp$draw("none", 3L)
+  expect_false(exists(".Random.seed", globalenv()))
+  cpp$draw_double()
+  expect_type(.Random.seed, "integer")
+})
+
+test_that("draws on workers are safe, and say that no seed controls them", {
+  skip_if_not(client()$has_openmp())
+  warnings <- capture_warnings(x <- client()$draw_in_parallel(20000L))
+  expect_length(warnings, 1L)
+  expect_match(warnings, "do not follow set.seed")
+  expect_identical(anyDuplicated(x), 0L)
+  expect_gt(ks.test(x, pnorm)$p.value, 1e-9)
+  expect_error(client()$sample_in_parallel(), "sample() needs R", fixed = TRUE)
+})
+
+test_that("sample() and rmultinom() agree with R's", {
+  cpp <- client()
+  for (n in c(1L, 10L, 500L)) {
+    for (replace in c(FALSE, TRUE)) {
+      for (prob in list(NULL, sqrt(seq_len(n)))) {
+        expect_same(
+          seeded(cpp$sample_positions(n, n, replace, as.double(prob))),
+          seeded(sample(n, n, replace, prob))
+        )
+      }
+    }
+  }
+  expect_same(seeded(cpp$sample_values(c(2.5, 7, 9), 2L)), seeded(sample(c(2.5, 7, 9), 2L)))
+  expect_same(seeded(cpp$multinomial(4L, 20L, 1:3)), seeded(rmultinom(4L, 20L, 1:3)))
+  expect_error(cpp$sample_positions(2L, 3L, FALSE, numeric()), "larger than the population")
+})
