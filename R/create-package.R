@@ -29,7 +29,9 @@ create_package <- function(path, name = NULL) {
   draft <- tempfile("package")
   on.exit(remove_folder(draft))
   for (file in list.files(template_path("package"), recursive = TRUE)) {
-    write_lines(render_template(file.path("package", file), name), file.path(draft, target_name(file, name)))
+    write_lines(
+      render_template(file.path("package", file), name), file.path(draft, target_name(file, name))
+    )
   }
   cpp11::cpp_register(draft, quiet = TRUE)
   files <- list.files(draft, recursive = TRUE, all.files = TRUE)

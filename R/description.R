@@ -24,13 +24,13 @@ get_field <- function(lines, field) {
   if (length(at) > 0L) trimws(sub("^[^:]*:", "", paste(trimws(lines[at]), collapse = " ")))
 }
 
-# A NULL value removes the field.
-set_field <- function(lines, field, value) {
+# A NULL value removes the field. A new field follows the field `beside`, or else the last.
+set_field <- function(lines, field, value, beside = "") {
   if (identical(get_field(lines, field), value)) {
     return(lines)
   }
   at <- field_lines(lines, field)
-  after <- if (length(at) > 0L) at[[1L]] - 1L else max(grep("\\S", lines))
+  after <- c(at - 1L, rev(field_lines(lines, beside)), max(grep("\\S", lines)))[[1L]]
   append(lines[!seq_along(lines) %in% at], if (!is.null(value)) paste0(field, ": ", value), after)
 }
 
@@ -50,12 +50,14 @@ edit_linking_to <- function(lines, add = character(), remove = character()) {
   if (identical(unname(new), unname(old))) {
     return(lines)
   }
-  set_field(lines, "LinkingTo", if (length(new) > 0L) paste(new, collapse = ", "))
+  set_field(lines, "LinkingTo", if (length(new) > 0L) paste(new, collapse = ", "), vendor_field)
 }
 
 check_package_name <- function(name) {
   check_string(name)
-  taken <- c("armabridge", "cpp11", rownames(utils::installed.packages(.Library, priority = "base")))
+  taken <- c(
+    "armabridge", "cpp11", rownames(utils::installed.packages(.Library, priority = "base"))
+  )
   problem <- if (!grepl("^[A-Za-z][A-Za-z0-9.]*[A-Za-z0-9]$", name, perl = TRUE)) {
     "Use two or more ASCII letters, digits and dots; start with a letter and do not end with a dot."
   } else if (grepl("[.].*[.]", name)) {

@@ -48,6 +48,8 @@ native_family <- function(family) {
 family_callbacks <- function(family, y, prior) {
   accepts <- function(check, x) is.null(check) || isTRUE(check(x))
   list(
+    # A mean cannot reach a value where the variance is zero.
+    extremes = c(0, 1)[suppressWarnings(family$variance(c(0, 1))) %in% 0],
     evaluate = function(eta) {
       mu <- family$linkinv(eta)
       if (!accepts(family$valideta, eta) || !accepts(family$validmu, mu)) {
@@ -74,7 +76,9 @@ initialize_family <- function(family, x, y, prior, offset, start, etastart, must
     parent = asNamespace("stats")
   )
   tryCatch(eval(family$initialize, state), error = function(e) {
-    abort("argument", sprintf("`y` does not suit the %s family: %s", family$family, conditionMessage(e)))
+    abort(
+      "argument", sprintf("`y` does not suit the %s family: %s", family$family, conditionMessage(e))
+    )
   })
   if (is.null(etastart) && is.null(start)) etastart <- family$linkfun(mustart %||% state$mustart)
   list(y = state$y, prior = state$weights, trials = state$n, etastart = etastart)

@@ -95,10 +95,14 @@ arma_glm_fit <- function(x, y, family = stats::gaussian(), weights = NULL, offse
   fit
 }
 
-by_observation <- c("residuals", "fitted.values", "linear.predictors", "weights", "prior.weights", "y")
+by_observation <- c(
+  "residuals", "fitted.values", "linear.predictors", "weights", "prior.weights", "y"
+)
 
 check_complete <- function(x, name, n) {
-  if (NROW(x) != n) abort("argument", sprintf("`x` has %d rows, but `%s` has %d.", n, name, NROW(x)))
+  if (NROW(x) != n) {
+    abort("argument", sprintf("`x` has %d rows, but `%s` has %d.", n, name, NROW(x)))
+  }
   if (anyNA(x)) {
     row <- (which(is.na(x))[[1L]] - 1L) %% n + 1L
     abort("argument", sprintf("`%s` has NA or NaN in row %d.", name, row))
@@ -111,10 +115,13 @@ glm_response <- function(x, y, family, native, weights, offset, start, etastart,
   if (!(is.factor(y) && is_binomial)) check_numbers(y, "y")
   if (is.data.frame(y)) y <- as.matrix(y)
   check_complete(y, "y", NROW(x))
+  if (NROW(y) == 0L) abort("argument", "There are no observations to fit.")
   if (!is.null(weights)) check_complete(check_numbers(weights, "weights"), "weights", NROW(x))
   if (!is.null(mustart)) check_complete(check_numbers(mustart, "mustart"), "mustart", NROW(x))
   if (any(weights < 0)) {
-    abort("argument", sprintf("`weights` must not be negative, but row %d is.", which.max(weights < 0)))
+    abort(
+      "argument", sprintf("`weights` must not be negative, but row %d is.", which.max(weights < 0))
+    )
   }
   if (is.factor(y)) y <- y != levels(y)[[1L]]
   if (NCOL(y) == 1L) y <- as.double(y)

@@ -109,7 +109,7 @@ essential_lines <- function(log, labels) {
   is_error <- grepl("error:|undefined reference|cannot find", log)
   blamed <- own & is_error
   keep <- if (any(blamed)) {
-    blamed | (is_error & grepl("static.assert", log))
+    blamed | (is_error & grepl("static.assert|#error|armabridge", log))
   } else {
     (is_error & cumsum(is_error) <= 3L) | (own & grepl("required from|requested here", log))
   }
@@ -167,7 +167,9 @@ build_program <- function(program, folder, may_precompile = TRUE) {
   header <- find_header(program, plan, may_precompile)
   run <- compile_unit(plan, header, folder)
   # If a shortcut may be what failed, the plain way is tried.
-  suspect <- any(grepl("prefix[.]hpp[.]gch|PCH|precompiled header|ld[.]gold|linker|collect2", run$log))
+  suspect <- any(
+    grepl("prefix[.]hpp[.]gch|PCH|precompiled header|ld[.]gold|linker|collect2", run$log)
+  )
   if (!run$ok && !is.null(header) && (suspect || !dir.exists(header))) {
     run <- compile_unit(plan, NULL, folder)
   }

@@ -23,9 +23,10 @@ describe_function <- function(context, where) {
   parsed <- tryCatch(
     decor::parse_cpp_function(context, is_attribute = TRUE),
     error = function(e) {
-      abort("signature", paste0(where, ": cannot read the function's signature."), c(
-        conditionMessage(e), "Write it as `type name(type argument, ...) {`."
-      ))
+      abort(
+        "signature", paste0(where, ": cannot read the function's signature."),
+        "Write it as `type name(type argument, ...) {`, with a name for each argument."
+      )
     }
   )
   args <- parsed$args[[1L]]
@@ -86,7 +87,7 @@ generate_glue <- function(program, package, folder) {
       "Put [[cpp11::register]] before each function that R should see."
     )
   }
-  functions <- unname(Map(describe_function, found$context[registered], where[registered]))
+  functions <- unname(Map(describe_function, found$context[known], where[known]))[registered[known]]
   names(functions) <- vapply(functions, `[[`, "", "name")
   for (i in which(duplicated(names(functions)))) {
     abort("signature", sprintf(

@@ -64,12 +64,19 @@ new_inline_function <- function(spec, program) {
   key <- paste(program$id, spec$name)
   # No C++ name starts with a dot, so no argument can hide these.
   routine <- substitute(
-    if (is.null(.routine <- .inline_routines[[key]])) .inline_restore(.program, key) else .routine,
+    if (is.null(.routine <- .namespace$.inline_routines[[key]])) {
+      loadNamespace("armabridge")$.inline_restore(.program, key)
+    } else {
+      .routine
+    },
     list(key = key)
   )
   body <- as.call(c(quote(.Call), routine, lapply(names(spec$formals), as.name)))
   if (spec$void) body <- call("invisible", body)
-  env <- list2env(list(.program = program, .name = spec$name), parent = topenv())
+  # A namespace is saved by name, so tools that collect a function's globals find no address.
+  env <- list2env(
+    list(.program = program, .name = spec$name, .namespace = topenv()), parent = baseenv()
+  )
   structure(as.function(c(spec$formals, body), env), class = c("arma_function", "function"))
 }
 

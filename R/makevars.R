@@ -68,7 +68,9 @@ remove_make_word <- function(lines, variable, word) {
   found <- find_assignments(lines, variable)
   at <- unlist(Map(seq, found$first, found$last))
   new <- lines
-  new[at] <- gsub(paste0("[ \t]*(?<![^\\s=])\\Q", word, "\\E(?![^\\s#])"), "", lines[at], perl = TRUE)
+  new[at] <- gsub(
+    paste0("[ \t]*(?<![^\\s=])\\Q", word, "\\E(?![^\\s#])"), "", lines[at], perl = TRUE
+  )
   new[!(new != lines & new == paste(variable, "="))]
 }
 

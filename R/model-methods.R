@@ -52,7 +52,8 @@ kept_first <- function(object) union(object$kept, seq_len(NROW(object$coefficien
 # summary.glm() reads only the triangle and the pivot of a QR, and those we have.
 with_triangle <- function(object) {
   fit <- in_stats_class(object)
-  fit$qr <- list(qr = object$R, rank = object$rank, pivot = kept_first(object))
+  dropped <- matrix(0, object$rank, length(object$coefficients) - object$rank)
+  fit$qr <- list(qr = cbind(object$R, dropped), rank = object$rank, pivot = kept_first(object))
   fit
 }
 

@@ -37,7 +37,9 @@ linear_prediction <- function(object, newdata, na_action, variances) {
 }
 
 predict_terms <- function(object, newdata, ...) {
-  args <- c(list(as_stats_fit(object), type = "terms", ...), if (!is.null(newdata)) list(newdata = newdata))
+  args <- c(
+    list(as_stats_fit(object), type = "terms", ...), if (!is.null(newdata)) list(newdata = newdata)
+  )
   do.call(stats::predict, args)
 }
 
@@ -80,7 +82,9 @@ predict.arma_lm <- function(object, newdata = NULL, se.fit = FALSE,
   fit <- prediction$fit
   variance <- if (uncertain) residual_variance(object)
   if (interval != "none") {
-    noise <- if (interval == "prediction") 1 / prediction_weights(object, newdata, weights, length(fit))
+    noise <- if (interval == "prediction") {
+      1 / prediction_weights(object, newdata, weights, length(fit))
+    }
     half <- stats::qt((1 + level) / 2, object$df.residual) *
       sqrt(variance * (prediction$variance + (noise %||% 0)))
     fit <- cbind(fit = fit, lwr = fit - half, upr = fit + half)

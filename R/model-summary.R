@@ -65,7 +65,8 @@ summary.arma_lm <- function(object, correlation = FALSE, ...) {
     list(
       residuals = weighted_residuals(object),
       coefficients = cbind(
-        Estimate = estimate, "Std. Error" = error, "t value" = estimate / error, "Pr(>|t|)" = p_value
+        Estimate = estimate, "Std. Error" = error, "t value" = estimate / error,
+        "Pr(>|t|)" = p_value
       ),
       aliased = is.na(object$coefficients),
       sigma = sqrt(variance),

@@ -28,7 +28,9 @@ use_armadillo <- function(path = ".") {
     edit_makevars(root, add_linear_algebra_flags),
     types_header_change(root, package),
     dynlib_changes(root, package),
-    if (!has_code) edit_file(root, "src/code.cpp", function(lines) render_template("code.cpp", package))
+    if (!has_code) {
+      edit_file(root, "src/code.cpp", function(lines) render_template("code.cpp", package))
+    }
   ))
   report_changes(changed)
   warn_about_cxx11(root)
@@ -36,7 +38,9 @@ use_armadillo <- function(path = ".") {
 }
 
 types_header_change <- function(root, package) {
-  names <- outer(c("src", "inst/include"), paste0(types_header_name(package), c("", "pp")), file.path)
+  names <- outer(
+    c("src", "inst/include"), paste0(types_header_name(package), c("", "pp")), file.path
+  )
   name <- c(names[file.exists(file.path(root, names))], names[[1L]])[[1L]]
   edit_file(root, name, function(lines) {
     includes <- c("#include <armabridge.hpp>", "#include <armabridge/convert/signatures.hpp>")

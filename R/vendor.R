@@ -51,8 +51,10 @@ cpp_vendor <- function(path = ".", subdir = NULL, dir = NULL, force = FALSE) {
       add_make_words(add_linear_algebra_flags(lines), "PKG_CPPFLAGS", include_flag(folder))
     }),
     edit_file(root, "DESCRIPTION", function(lines) {
-      lines <- set_field(lines, vendor_field, folder)
-      lines <- set_field(lines, "Copyright", get_field(lines, "Copyright") %||% copyright_note(folder))
+      lines <- set_field(lines, vendor_field, folder, beside = "LinkingTo")
+      lines <- set_field(
+        lines, "Copyright", get_field(lines, "Copyright") %||% copyright_note(folder)
+      )
       edit_linking_to(lines, remove = vendored_packages)
     })
   ))
@@ -80,9 +82,11 @@ cpp_unvendor <- function(path = ".", force = FALSE) {
       if (identical(get_field(lines, "Copyright"), copyright_note(folder))) {
         lines <- set_field(lines, "Copyright", NULL)
       }
-      edit_linking_to(set_field(lines, vendor_field, NULL), add = restored)
+      set_field(edit_linking_to(lines, add = restored), vendor_field, NULL)
     }),
-    edit_makevars(root, function(lines) remove_make_word(lines, "PKG_CPPFLAGS", include_flag(folder))),
+    edit_makevars(
+      root, function(lines) remove_make_word(lines, "PKG_CPPFLAGS", include_flag(folder))
+    ),
     stats::setNames(vector("list", length(files)), files)
   ))
   remove_empty_folders(file.path(root, with_parents(dirname(files), function(x) x == ".")))
@@ -104,7 +108,11 @@ locate_vendor_folder <- function(path, subdir) {
   check_string(path)
   if (is.null(subdir)) {
     root <- package_root(path)
-    return(list(root = root, folder = check_vendor_folder(read_field(root, vendor_field) %||% "src/vendor")))
+    return(
+      list(
+        root = root, folder = check_vendor_folder(read_field(root, vendor_field) %||% "src/vendor")
+      )
+    )
   }
   if (!identical(subdir, "")) check_string(subdir)
   inner <- subdir

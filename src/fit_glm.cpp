@@ -6,11 +6,13 @@ using namespace cpp11::literals;
 
 namespace {
 
-/// Any R family, through the two functions that family_callbacks() makes from it.
+/// Any R family, through the list that family_callbacks() makes from it.
 class r_family : public armabridge::family_base {
  public:
   explicit r_family(const cpp11::list& functions)
-      : evaluate_(functions["evaluate"]), deviance_(functions["deviance"]) {}
+      : extremes_(armabridge::from_r<arma::vec>(functions["extremes"])),
+        evaluate_(functions["evaluate"]),
+        deviance_(functions["deviance"]) {}
 
   bool evaluate(const armabridge::glm_rows& rows) const override {
     const arma::mat values = evaluate_(arma::vec(rows.eta, rows.size));
@@ -28,9 +30,12 @@ class r_family : public armabridge::family_base {
     return deviance_(arma::vec(rows.mu, rows.size));
   }
 
-  bool is_extreme(double y) const override { return y == 0 || y == 1; }
+  bool is_extreme(double y) const override {
+    return std::find(extremes_.begin(), extremes_.end(), y) != extremes_.end();
+  }
 
  private:
+  arma::vec extremes_;
   armabridge::callback<arma::mat(arma::vec)> evaluate_;
   armabridge::callback<double(arma::vec)> deviance_;
 };

@@ -38,7 +38,8 @@ routine_table find_table(const char* path) {
   const routine_table table = find_table(cpp11::safe[Rf_translateChar](path.at(0)));
   cpp11::writable::list routines;
   for (const R_CallMethodDef* entry = table(); entry->name != nullptr; ++entry) {
-    const cpp11::sexp address = R_MakeExternalPtrFn(entry->fun, Rf_install("native symbol"), R_NilValue);
+    const cpp11::sexp address =
+        R_MakeExternalPtrFn(entry->fun, Rf_install("native symbol"), R_NilValue);
     routines.push_back(cpp11::named_arg(entry->name) = address);
   }
   return routines;

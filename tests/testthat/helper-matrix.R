@@ -13,7 +13,9 @@ matrix_classes <- function(sparse) {
     Matrix::triu(general), Matrix::tril(general), unit(Matrix::triu(general, 1L)),
     unit(Matrix::tril(general, -1L))
   )
-  layouts <- if (sparse) paste0(c("C", "R", "T"), "sparseMatrix") else c("unpackedMatrix", "packedMatrix")
+  layouts <- if (sparse) paste0(
+    c("C", "R", "T"), "sparseMatrix"
+  ) else c("unpackedMatrix", "packedMatrix")
   out <- list()
   for (shape in shapes) {
     for (kind in c("dMatrix", "lMatrix", "nMatrix")) {

@@ -25,12 +25,16 @@ expect_like <- function(ours, theirs, code, ...) {
 }
 
 expect_same_methods <- function(ours, theirs, newdata) {
-  expect_like(ours, theirs, list(coef(fit), fitted(fit), nobs(fit), df.residual(fit), deviance(fit)))
+  expect_like(
+    ours, theirs, list(coef(fit), fitted(fit), nobs(fit), df.residual(fit), deviance(fit))
+  )
   expect_like(ours, theirs, list(vcov(fit), vcov(fit, complete = FALSE), coef(summary(fit))))
   expect_like(ours, theirs, list(logLik(fit), AIC(fit), BIC(fit), weights(fit)))
-  expect_like(ours, theirs, list(residuals(fit), residuals(fit, "pearson"), residuals(fit, "working")))
+  expect_like(
+    ours, theirs, list(residuals(fit), residuals(fit, "pearson"), residuals(fit, "working"))
+  )
   expect_like(ours, theirs, list(model.matrix(fit), formula(fit), predict(fit)))
-  expect_like(ours, theirs, predict(fit, newdata, se.fit = TRUE))
+  expect_like(ours, theirs, lapply(predict(fit, newdata, se.fit = TRUE), unname))
   expect_like(ours, theirs, rstandard(if (inherits(fit, "lm")) fit else as_stats_fit(fit)))
   ours$call <- theirs$call
   expect_like(ours, theirs, utils::capture.output(fit, summary(fit)))

@@ -2,7 +2,10 @@ answer <- function(value) sprintf("[[cpp11::register]] int f() { return %d; }", 
 
 # Compiles and calls in a new process, and reports whether the compiler's helpers were needed.
 call_elsewhere <- function(code, run = callr::r, ...) {
-  run(function(code) list(armabridge::arma_source(code = code)$f(), isNamespaceLoaded("decor")), list(code), ...)
+  run(
+    function(code) list(armabridge::arma_source(code = code)$f(), isNamespaceLoaded("decor")),
+    list(code), ...
+  )
 }
 
 newest_entry <- function(kind) {
@@ -82,9 +85,13 @@ test_that("the cache keeps to its size, and clearing it spares other files", {
 test_that("the cache is under R_user_dir(), except where that is read-only or under a check", {
   home <- normalizePath(withr::local_tempdir(), "/")
   temporary <- file.path(normalizePath(tempdir(), "/"), "armabridge-cache")
-  withr::local_envvar(ARMABRIDGE_CACHE_DIR = NA, R_USER_CACHE_DIR = home, "_R_CHECK_PACKAGE_NAME_" = NA)
+  withr::local_envvar(
+    ARMABRIDGE_CACHE_DIR = NA, R_USER_CACHE_DIR = home, "_R_CHECK_PACKAGE_NAME_" = NA
+  )
   expect_identical(arma_cache_dir(), file.path(home, "R", "armabridge"))
-  expect_identical(withr::with_envvar(c("_R_CHECK_PACKAGE_NAME_" = "x"), arma_cache_dir()), temporary)
+  expect_identical(
+    withr::with_envvar(c("_R_CHECK_PACKAGE_NAME_" = "x"), arma_cache_dir()), temporary
+  )
 
   # Not even root can make a folder inside a file.
   withr::local_envvar(R_USER_CACHE_DIR = withr::local_tempfile(lines = ""))

@@ -1,7 +1,9 @@
 shapes <- list(
   vector = list(0L, 1L, 16L, 17L, 300L),
   matrix = list(c(0L, 0L), c(0L, 3L), c(3L, 0L), c(1L, 1L), c(4L, 4L), c(17L, 1L), c(9L, 13L)),
-  cube = list(c(0L, 2L, 3L), c(2L, 3L, 0L), c(1L, 1L, 1L), c(4L, 4L, 4L), c(5L, 13L, 1L), c(2L, 3L, 7L))
+  cube = list(
+    c(0L, 2L, 3L), c(2L, 3L, 0L), c(1L, 1L, 1L), c(4L, 4L, 4L), c(5L, 13L, 1L), c(2L, 3L, 7L)
+  )
 )
 
 types <- list(
@@ -27,7 +29,8 @@ test_that("every type, shape and storage makes the round trip", {
   withr::local_seed(1L)
   for (kind in names(types)) {
     cases <- expand.grid(
-      type = types[[kind]], shape = shapes[[kind]], storage = names(storages), borrow = c(FALSE, TRUE),
+      type = types[[kind]], shape = shapes[[kind]], storage = names(storages),
+      borrow = c(FALSE, TRUE),
       stringsAsFactors = FALSE
     )
     survives <- function(type, shape, storage, borrow) {
@@ -122,7 +125,9 @@ test_that("matrices come from vectors, tables, time series and data frames", {
   expect_same(round_trip("vec", matrix(1:3, 1L)), c(1, 2, 3))
   expect_same(round_trip("rowvec", matrix(1:3)), c(1, 2, 3))
   expect_same(round_trip("vec", table(mtcars$am)), c(19, 13))
-  expect_same(round_trip("cube::fixed<2, 2, 2>", array(1:8, c(2, 2, 2))), array(1:8 + 0, c(2, 2, 2)))
+  expect_same(
+    round_trip("cube::fixed<2, 2, 2>", array(1:8, c(2, 2, 2))), array(1:8 + 0, c(2, 2, 2))
+  )
 })
 
 test_that("every dense Matrix class is read as as.matrix() reads it", {

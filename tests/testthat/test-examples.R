@@ -1,4 +1,6 @@
-example_path <- function(name) system.file("examples", name, package = "armabridge", mustWork = TRUE)
+example_path <- function(name) {
+  system.file("examples", name, package = "armabridge", mustWork = TRUE)
+}
 example <- function(name) compile(file = example_path(paste0(name, ".cpp")))
 r_version <- function(name) source(example_path(paste0(name, ".R")), local = TRUE)$value
 

@@ -3,7 +3,9 @@ expect_like_glm <- function(call, newdata, env = parent.frame()) {
   call[[1L]] <- quote(arma_glm)
   ours <- suppressWarnings(eval(call, env))
   expect_same_methods(ours, theirs, newdata)
-  expect_like(ours, theirs, unclass(fit)[c("null.deviance", "df.null", "iter", "converged", "y", "weights")])
+  expect_like(
+    ours, theirs, unclass(fit)[c("null.deviance", "df.null", "iter", "converged", "y", "weights")]
+  )
   expect_like(ours, theirs, predict(fit, newdata, type = "response", se.fit = TRUE))
   invisible(ours)
 }
@@ -29,7 +31,9 @@ test_that("the native families agree with glm()", {
     glm(mpg ~ wt, quasi("log", "mu^2"), cars),
     glm(carb / 10 ~ wt, quasi("logit", "mu(1-mu)"), cars)
   )
-  for (call in calls) expect_type(native_family(family(expect_like_glm(call, cars[1:5, ]))), "integer")
+  for (call in calls) {
+    expect_type(native_family(family(expect_like_glm(call, cars[1:5, ]))), "integer")
+  }
 })
 
 test_that("any other family runs through its R functions", {
@@ -49,7 +53,10 @@ test_that("any other family runs through its R functions", {
 
 test_that("a model with no coefficients is its offset", {
   ours <- arma_glm(carb ~ 0 + offset(log(gear)), poisson, mtcars)
-  expect_like(ours, glm(carb ~ 0 + offset(log(gear)), poisson, mtcars), list(fitted(fit), AIC(fit), deviance(fit)))
+  expect_like(
+    ours, glm(carb ~ 0 + offset(log(gear)), poisson, mtcars),
+    list(fitted(fit), AIC(fit), deviance(fit))
+  )
 })
 
 test_that("fits agree with glm.fit() up to a condition of 1e12, on each instruction set", {
@@ -63,7 +70,12 @@ test_that("fits agree with glm.fit() up to a condition of 1e12, on each instruct
       y <- rbinom(n, 1L, plogis(x[, 1L]))
       theirs <- suppressWarnings(glm.fit(x, y, family = family, control = list(epsilon = 2e-8)))
       ours <- suppressWarnings(arma_glm_fit(x, y, family, epsilon = 2e-8))
-      if (condition < 1e11) expect_equal(ours$coefficients, theirs$coefficients, ignore_attr = TRUE, tolerance = 1e-9 + 1e-13 * condition)
+      if (condition < 1e11) {
+        expect_equal(
+          ours$coefficients, theirs$coefficients, ignore_attr = TRUE,
+          tolerance = 1e-9 + 1e-13 * condition
+        )
+      }
       expect_identical(ours$rank, theirs$rank)
       expect_equal(ours$fitted.values, theirs$fitted.values, tolerance = 1e-9 + 1e-14 * condition)
     }
@@ -82,7 +94,9 @@ test_that("steps are halved to stay valid and to keep the deviance falling", {
   expect_match(capture_warnings(ours <- fit(arma_glm)), "boundary", all = FALSE)
   expect_equal(coef(ours), coef(suppressWarnings(fit(glm))), tolerance = 1e-5)
   expect_error(arma_glm(y ~ x, poisson("identity"), counts), "Give starting values")
-  expect_error(arma_glm(y ~ x, poisson("identity"), counts, start = c(-1, 0)), "valid starting values")
+  expect_error(
+    arma_glm(y ~ x, poisson("identity"), counts, start = c(-1, 0)), "valid starting values"
+  )
 })
 
 test_that("non-convergence and separation are warned of", {
@@ -100,7 +114,9 @@ test_that("non-convergence and separation are warned of", {
 
 test_that("bad responses and settings are refused", {
   x <- cbind(1, 1:4)
-  expect_error(arma_glm_fit(x, c(0, 1, 2, 1), binomial()), "binomial family: y values must be 0 <= y <= 1")
+  expect_error(
+    arma_glm_fit(x, c(0, 1, 2, 1), binomial()), "binomial family: y values must be 0 <= y <= 1"
+  )
   expect_error(arma_glm_fit(x, c(0, 1, -2, 1), poisson()), "negative values")
   expect_error(arma_glm_fit(x, c(0, 1, 2, 1), Gamma()), "non-positive")
   expect_error(arma_glm_fit(x, cbind(1:4, 1:4), poisson()), "one column")

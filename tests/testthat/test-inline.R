@@ -21,7 +21,7 @@ test_that("defaults, void, flags, linking_to, init and a debug build work", {
     [[cpp11::linking_to(\"cli\")]]
     /* It's a comment: [[cpp11::register]] int hidden() */
     static int started = 1'000;
-    [[cpp11::init]] void start(DllInfo*) { started += TWO; }
+    [[cpp11::init]] void start(DllInfo* dll) { started += TWO; }
     [[cpp11::register]] void nothing() {} [[cpp11::register]] int same_line() { return 1; }
     [[cpp11::register]]
     cpp11::list f(int a = -3, double b = 1e-2, bool c = true, std::string d = \"x, y\",
@@ -59,7 +59,9 @@ test_that("mistakes in a call or a signature get errors that name them", {
   expect_error(arma_source(code = NA_character_), "without NA")
   expect_error(compile(c("[[cpp11::linking_to(\"absent\")]]", constant(1))), "package 'absent'")
   expect_error(compile("[[cpp11::register]] int f() { }"), "no return statement|does not return")
-  expect_error(compile("int g(); [[cpp11::register]] int f() { return g(); }"), "not defined|undefined")
+  expect_error(
+    compile("int g(); [[cpp11::register]] int f() { return g(); }"), "not defined|undefined"
+  )
 })
 
 test_that("a compiler error points at the user's file and line", {
@@ -78,7 +80,8 @@ test_that("source files are read as people save them", {
   encode <- function(to, x = text) iconv(x, "UTF-8", to, toRaw = TRUE)[[1L]]
   marked <- paste0("\ufeff", text)
   variants <- list(
-    encode("UTF-8"), encode("UTF-8", marked), encode("UTF-16LE", marked), encode("UTF-16BE", marked),
+    encode("UTF-8"), encode("UTF-8", marked), encode("UTF-16LE", marked),
+    encode("UTF-16BE", marked),
     encode("UTF-16LE"), encode("UTF-16BE"), encode("UTF-32LE", marked),
     encode("UTF-8", gsub("\n", "\r\n", text)), encode("UTF-8", gsub("\n", "\r", text)),
     encode("UTF-8", paste0(text, "\n"))
@@ -101,26 +104,33 @@ test_that("a changed header or flag is never answered from the cache", {
   folder <- withr::local_tempdir()
   lapply(file.path(folder, c("src", "up", "far away")), dir.create)
   define <- function(file, ...) writeLines(c(...), file.path(folder, file))
-  define("src/main.cpp", "#include \"../up/a.h\"", "#include <c.h>", constant("b() + C + D"))
+  define("src/main.cpp", "#include \"../up/a.h\"", "#include <c.h>", constant("b() + FAR + FLAG"))
   define("up/a.h", "#pragma once", "#include \"b.h\"")
-  header <- function(n) c("#include \"a.h\"", sprintf("inline int b() { static int n = %d; return n; }", n))
+  header <- function(n) {
+    c("#include \"a.h\"", sprintf("inline int b() { static int n = %d; return n; }", n))
+  }
   value <- function(d = 0L) {
-    flags <- c("-Ifar away", paste0("-DD=", d))
+    flags <- c("-Ifar away", paste0("-DFLAG=", d))
     withr::with_dir(folder, compile(file = "src/main.cpp", flags = flags))$f()
   }
   withr::local_options(armabridge.precompile = FALSE)
   define("up/b.h", header(1L))
-  define("far away/c.h", "#define C 10")
+  define("far away/c.h", "#define FAR 10")
   expect_identical(value(), 11L)
   define("up/b.h", header(2L))
   expect_identical(value(), 12L)
-  define("far away/c.h", "#define C 20")
+  define("far away/c.h", "#define FAR 20")
   expect_identical(value(), 22L)
   expect_identical(value(100L), 122L)
 })
 
 test_that("a macro that configures Armadillo is honoured", {
-  cpp <- compile(c("#define ARMA_MAT_PREALLOC 4", "#include <armadillo>", constant("arma::arma_config::mat_prealloc")))
+  cpp <- compile(
+    c(
+      "#define ARMA_MAT_PREALLOC 4", "#include <armadillo>",
+      constant("arma::arma_config::mat_prealloc")
+    )
+  )
   expect_identical(cpp$f(), 4L)
 })
 

@@ -19,8 +19,13 @@ test_that("no glue of Rcpp or RcppArmadillo is installed or loaded", {
 
 test_that("another Armadillo included first fails with the remedy", {
   withr::local_options(armabridge.precompile = FALSE)
-  code <- c("#define ARMA_WARN_LEVEL 1", "#include <arma_dist/armadillo>", "#include <armabridge.hpp>", "#include <stop-here>")
-  expect_error(compile(c(code, "[[cpp11::register]] void f() {}")), "include <armabridge.hpp> in its place")
+  code <- c(
+    "#define ARMA_WARN_LEVEL 1", "#include <arma_dist/armadillo>", "#include <armabridge.hpp>",
+    "#include <stop-here>"
+  )
+  expect_error(
+    compile(c(code, "[[cpp11::register]] void f() {}")), "include <armabridge.hpp> in its place"
+  )
 })
 
 test_that("installation stops clearly if Armadillo is missing or too old", {
@@ -29,7 +34,9 @@ test_that("installation stops clearly if Armadillo is missing or too old", {
   folder <- withr::local_tempdir()
   supply <- function() {
     env <- c(ARMADILLO_INCLUDE_DIR = folder, R_PACKAGE_DIR = folder)
-    callr::rscript("tools/supply-armadillo.R", env = env, wd = root, fail_on_status = FALSE, show = FALSE)
+    callr::rscript(
+      "tools/supply-armadillo.R", env = env, wd = root, fail_on_status = FALSE, show = FALSE
+    )
   }
   expect_match(supply()$stderr, "Armadillo's headers are not there")
   write_lines("", file.path(folder, "armadillo"))
@@ -54,7 +61,9 @@ test_that("arma_sitrep() says how to mend a broken machine", {
   skip_on_cran()
   skip_on_os(c("windows", "mac"))
   problems <- function(...) withr::with_makevars(c(...), arma_sitrep()$problems)
-  expect_match(problems(CXX = "absent-compiler"), "Cannot run a C\\+\\+ compiler.*Install", all = FALSE)
+  expect_match(
+    problems(CXX = "absent-compiler"), "Cannot run a C\\+\\+ compiler.*Install", all = FALSE
+  )
   expect_match(problems(FLIBS = "-lgfortran_absent"), "Install gfortran", all = FALSE)
   # The linker points the call at a name that no library has, as if BLAS lacked the routine.
   expect_match(problems(PKG_LIBS = "-Wl,--wrap=spotrf_"), "no single-precision", all = FALSE)
@@ -62,5 +71,8 @@ test_that("arma_sitrep() says how to mend a broken machine", {
   reference <- Sys.glob(file.path("/usr/lib/*", c("blas", "lapack")))
   skip_if(length(reference) < 2L, "No reference BLAS is installed where Debian puts it.")
   env <- c(R_LD_LIBRARY_PATH = paste(c(reference, R.home("lib")), collapse = ":"))
-  expect_match(callr::r(function() armabridge::arma_sitrep()$problems, env = env), "reference BLAS", all = FALSE)
+  expect_match(
+    callr::r(function() armabridge::arma_sitrep()$problems, env = env), "reference BLAS",
+    all = FALSE
+  )
 })

@@ -20,7 +20,9 @@ test_that("arma_lm() and its methods agree with lm()", {
     expect_like(ours, theirs, coef(update(fit, . ~ . + qsec)))
     expect_like(ours, theirs, anova(if (inherits(fit, "lm")) fit else as_stats_fit(fit)))
   }
-  expect_like(arma_lm(mpg ~ wt + cyl, cars), lm(mpg ~ wt + cyl, cars), predict(fit, cars, type = "terms"))
+  expect_like(
+    arma_lm(mpg ~ wt + cyl, cars), lm(mpg ~ wt + cyl, cars), predict(fit, cars, type = "terms")
+  )
 })
 
 test_that("offsets are honoured, and R squared is that of the response less the offset", {
@@ -29,15 +31,22 @@ test_that("offsets are honoured, and R squared is that of the response less the 
   expect_like(ours, theirs, list(coef(summary(fit)), fitted(fit), predict(fit, mtcars[1:3, ])))
   shifted <- summary(lm(mpg - qsec - drat ~ wt, mtcars, weights = disp))
   expect_equal(summary(ours)[c("r.squared", "fstatistic")], shifted[c("r.squared", "fstatistic")])
-  expect_like(arma_lm(mpg ~ 0, mtcars, offset = wt), lm(mpg ~ 0, mtcars, offset = wt), list(fitted(fit), sigma(fit)))
+  expect_like(
+    arma_lm(mpg ~ 0, mtcars, offset = wt), lm(mpg ~ 0, mtcars, offset = wt),
+    unname(c(fitted(fit), sigma(fit)))
+  )
 })
 
 test_that("several responses are fitted at once", {
   cars <- messy_cars()
   ours <- arma_lm(cbind(mpg, qsec) ~ wt + twice + cyl, cars)
   theirs <- lm(cbind(mpg, qsec) ~ wt + twice + cyl, cars)
-  expect_like(ours, theirs, list(coef(fit), residuals(fit), fitted(fit), predict(fit, cars), deviance(fit)))
-  expect_like(ours, theirs, lapply(summary(fit), function(x) unclass(x)[c("coefficients", "r.squared")]))
+  expect_like(
+    ours, theirs, list(coef(fit), residuals(fit), fitted(fit), predict(fit, cars), deviance(fit))
+  )
+  expect_like(
+    ours, theirs, lapply(summary(fit), function(x) unclass(x)[c("coefficients", "r.squared")])
+  )
   ours <- update(ours, . ~ wt)
   expect_like(ours, update(theirs, . ~ wt), list(vcov(fit), confint(fit)))
   expect_identical(tidy(ours)$response, rep(c("mpg", "qsec"), each = 2L))
@@ -55,7 +64,9 @@ test_that("the same columns as in lm() are dropped, whatever their units", {
     units <- 10^sample(c(-200, -8, 0, 8, 200), 10L, replace = TRUE)
     ours <- arma_lm_fit(x * rep(units, each = n), y)
     expect_equal(ours$coefficients * units, theirs$coefficients, tolerance = 1e-6)
-    expect_equal(ours[c("residuals", "rank", "df.residual")], theirs[c("residuals", "rank", "df.residual")])
+    expect_equal(
+      ours[c("residuals", "rank", "df.residual")], theirs[c("residuals", "rank", "df.residual")]
+    )
   }
   expect_error(arma_lm(mpg ~ wt + twice, messy_cars(), singular.ok = FALSE), "earlier ones: twice")
 })
@@ -66,7 +77,9 @@ test_that("p far above n works, even if the first columns are useless", {
   y <- rnorm(10L)
   weights <- c(0, 0, 1:8)
   expect_equal(arma_lm_fit(x[, 1:300], y)$coefficients, lm.fit(x[, 1:300], y)$coefficients)
-  expect_equal(arma_lm_fit(x, y, weights)$coefficients[1:300], lm.wfit(x[, 1:300], y, weights)$coefficients)
+  expect_equal(
+    arma_lm_fit(x, y, weights)$coefficients[1:300], lm.wfit(x[, 1:300], y, weights)$coefficients
+  )
 })
 
 test_that("bad input gets an error that names the cause", {
@@ -74,7 +87,9 @@ test_that("bad input gets an error that names the cause", {
   y <- c(2, 1, 4, 3, 6)
   for (fit in list(arma_lm_fit, arma_glm_fit)) {
     expect_error(fit(replace(x, 8L, NA), y), "`x` has NA or NaN in row 3, column 2")
-    expect_error(fit(replace(x, 8L, Inf), y, weights = c(1, 1, 0, 1, 1)), "`x` has an infinite value in row 3")
+    expect_error(
+      fit(replace(x, 8L, Inf), y, weights = c(1, 1, 0, 1, 1)), "`x` has an infinite value in row 3"
+    )
     expect_error(fit(x, replace(y, 2L, NA)), "`y` has NA or NaN in row 2")
     expect_error(fit(x, replace(y, 2L, -Inf)), "`y` has an infinite value in row 2")
     expect_error(fit(x, y[-1L]), "`x` has 5 rows, but `y` has 4")
@@ -96,7 +111,9 @@ test_that("bad input gets an error that names the cause", {
 test_that("NIST's certified coefficients are matched, on each instruction set", {
   folder <- Sys.getenv("ARMABRIDGE_NIST_DIR", test_path("..", "..", "..", "shared", "nist"))
   if (!dir.exists(folder) && nzchar(Sys.getenv("ARMABRIDGE_NIST_DIR"))) stop("No folder ", folder)
-  skip_if_not(dir.exists(folder), "Set ARMABRIDGE_NIST_DIR to a folder of NIST's linear StRD files.")
+  skip_if_not(
+    dir.exists(folder), "Set ARMABRIDGE_NIST_DIR to a folder of NIST's linear StRD files."
+  )
   paths <- list.files(folder, "[.]dat$", full.names = TRUE)
   expect_length(paths, 11L)
   for (path in paths) {
@@ -111,7 +128,9 @@ test_that("NIST's certified coefficients are matched, on each instruction set", 
         withr::local_envvar(ARMABRIDGE_KERNELS = kernels)
         found <- arma_lm_fit(x[rows, , drop = FALSE], data[[1L]][rows], tol = 1e-12)$coefficients
         digits <- -log10(max(abs(found / certified[[2L]] - 1)))
-        expect_gte(digits, if (grepl("Filip", path)) 7 else 12, label = paste(basename(path), kernels))
+        expect_gte(
+          digits, if (grepl("Filip", path)) 7 else 12, label = paste(basename(path), kernels)
+        )
       }
     }
   }

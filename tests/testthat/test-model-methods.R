@@ -11,7 +11,9 @@ pairs <- local({
 test_that("robust standard errors are those of lm and glm", {
   skip_if_not_installed("sandwich")
   for (pair in pairs) {
-    expect_like(pair[[1L]], pair[[2L]], list(hatvalues(fit), sandwich::vcovHC(fit), sandwich::sandwich(fit)))
+    expect_like(
+      pair[[1L]], pair[[2L]], list(hatvalues(fit), sandwich::vcovHC(fit), sandwich::sandwich(fit))
+    )
     expect_like(pair[[1L]], pair[[2L]], sandwich::vcovCL(fit, seq_len(nobs(fit)) %% 5L, "HC1"))
     expect_like(pair[[1L]], pair[[2L]], sandwich::NeweyWest(fit, lag = 2L))
   }
@@ -25,11 +27,15 @@ test_that("tidy() and glance() hold the numbers of the summary", {
     table <- tidy(pair[[1L]], conf.int = TRUE, conf.level = 0.9)
     expect_identical(table$term, names(coef(pair[[2L]])))
     expect_equal(as.matrix(na.omit(table[2:5])), coef(summary(pair[[2L]])), ignore_attr = TRUE)
-    expect_equal(as.matrix(table[6:7]), quietly(confint(pair[[2L]], level = 0.9)), ignore_attr = TRUE)
+    expect_equal(
+      as.matrix(table[6:7]), quietly(confint(pair[[2L]], level = 0.9)), ignore_attr = TRUE
+    )
     expect_equal(glance(pair[[1L]])$BIC, BIC(pair[[2L]]))
   }
   expect_equal(glance(pairs[[2L]][[1L]])$p.value, anova(pairs[[2L]][[2L]])[1L, "Pr(>F)"])
-  expect_equal(tidy(pairs[[3L]][[1L]], exponentiate = TRUE)$estimate, unname(exp(coef(pairs[[3L]][[2L]]))))
+  expect_equal(
+    tidy(pairs[[3L]][[1L]], exponentiate = TRUE)$estimate, unname(exp(coef(pairs[[3L]][[2L]])))
+  )
 })
 
 test_that("a glm has Wald intervals, for coefficients and for predictions", {
@@ -58,6 +64,8 @@ test_that("fits survive saveRDS()", {
   for (pair in pairs) {
     path <- withr::local_tempfile()
     saveRDS(pair[[1L]], path)
-    expect_like(readRDS(path), pair[[2L]], list(vcov(fit), predict(fit, messy_cars(), se.fit = TRUE)))
+    expect_like(
+      readRDS(path), pair[[2L]], list(vcov(fit), predict(fit, messy_cars(), se.fit = TRUE))
+    )
   }
 })

@@ -9,7 +9,9 @@ test_that("draws are R's own, and R's stream moves on", {
     randi = function(n) as.double(sample(6L, n, replace = TRUE))
   )
   for (law in names(laws)) {
-    for (n in c(1L, 2L, 101L)) expect_same(seeded(client()$draw(law, n)), seeded(laws[[law]](n)), info = law)
+    for (n in c(1L, 2L, 101L)) {
+      expect_same(seeded(client()$draw(law, n)), seeded(laws[[law]](n)), info = law)
+    }
   }
   expect_equal(seeded(client()$draw("float", 5L)), seeded(rnorm(5L)), tolerance = 1e-6)
   expect_same(

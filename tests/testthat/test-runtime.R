@@ -35,7 +35,9 @@ test_that("warnings are capped, stay text, and belong to their own call", {
   expect_length(seen, 51L)
   expect_match(seen[[51L]], "Further warnings")
   expect_warning(cpp$warns_text("100%s %n"), "100%s %n", fixed = TRUE)
-  expect_identical(capture_warnings(cpp$warns_around(function() suppressWarnings(cpp$warns(1L, "")))), "outer")
+  expect_identical(
+    capture_warnings(cpp$warns_around(function() suppressWarnings(cpp$warns(1L, "")))), "outer"
+  )
 })
 
 test_that("print() goes to R's console", {
@@ -63,11 +65,15 @@ test_that("the thread count follows the option and the limits", {
   skip_if_not(client()$has_openmp())
   withr::local_envvar("_R_CHECK_LIMIT_CORES_" = NA)
   usual <- client()$team_size()
-  for (n in c(1, 3)) expect_equal(withr::with_options(list(armabridge.threads = n), client()$team_size()), n)
+  for (n in c(1, 3)) {
+    expect_equal(withr::with_options(list(armabridge.threads = n), client()$team_size()), n)
+  }
   expect_identical(client()$team_size(), usual)
 
   withr::local_options(armabridge.threads = 4L)
-  expect_identical(withr::with_envvar(c("_R_CHECK_LIMIT_CORES_" = "TRUE"), client()$team_size()), 2L)
+  expect_identical(
+    withr::with_envvar(c("_R_CHECK_LIMIT_CORES_" = "TRUE"), client()$team_size()), 2L
+  )
   limited <- callr::r(
     function() {
       options(armabridge.threads = 4L)

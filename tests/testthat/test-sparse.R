@@ -99,5 +99,7 @@ test_that("a malformed object is an error that names the fault", {
     "element 2 of i is 3" = `$<-`(slam, "i", c(1L, 3L)),
     "row 1, column 1 is given twice" = utils::modifyList(slam, list(i = c(1L, 1L), j = c(1L, 1L)))
   )
-  for (fault in names(faults)) expect_error(round_trip("sp_mat", faults[[fault]]), fault, fixed = TRUE)
+  for (fault in names(faults)) {
+    expect_error(round_trip("sp_mat", faults[[fault]]), fault, fixed = TRUE)
+  }
 })

@@ -3,7 +3,10 @@ new_traveller <- function() {
   folder <- withr::local_tempdir()
   writeLines("const double factor = 3;", file.path(folder, "factor.h"))
   writeLines(
-    c("#include \"factor.h\"", "[[cpp11::register]] arma::vec f(const arma::vec& x) { return factor * x; }"),
+    c(
+      "#include \"factor.h\"",
+      "[[cpp11::register]] arma::vec f(const arma::vec& x) { return factor * x; }"
+    ),
     file.path(folder, "f.cpp")
   )
   compile(file = file.path(folder, "f.cpp"))$f

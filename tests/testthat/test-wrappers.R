@@ -93,5 +93,7 @@ test_that("named carries names in and out", {
   }
   expect_equal(client()$column_sums(x), colSums(x))
   expect_identical(rownames(client()$label_rows(diag(2))), c("first", "second"))
-  expect_error(client()$label_rows(diag(3)), "Expected 3 row names for armabridge::named, but got 2")
+  expect_error(
+    client()$label_rows(diag(3)), "Expected 3 row names for armabridge::named, but got 2"
+  )
 })

@@ -13,7 +13,8 @@
 #error "armabridge needs 64-bit indices: remove ARMA_32BIT_WORD."
 #endif
 
-#if defined(ARMA_RNG_ALT) || defined(ARMA_ALIEN_MEM_ALLOC_FUNCTION) || defined(ARMA_EXTRA_SPROW_PROTO)
+#if defined(ARMA_RNG_ALT) || defined(ARMA_ALIEN_MEM_ALLOC_FUNCTION) || \
+    defined(ARMA_EXTRA_SPROW_PROTO)
 #error "armabridge sets ARMA_RNG_ALT, ARMA_ALIEN_MEM_* and ARMA_EXTRA_SPROW_PROTO: remove yours."
 #endif
 
@@ -82,7 +83,9 @@
 
 // Marks a function that is not worth inlining. As a template it is compiled only where it is used,
 // and arma_source() can compile it once for all (see precompiled.hpp).
-#define ARMABRIDGE_OUTLINE template <typename = void> __attribute__((noinline)) ARMABRIDGE_LOCAL
+#define ARMABRIDGE_OUTLINE   \
+  template <typename = void> \
+  __attribute__((noinline)) ARMABRIDGE_LOCAL
 
 // The same, for a function that is off the fast path and for one that always throws.
 #define ARMABRIDGE_COLD ARMABRIDGE_OUTLINE __attribute__((cold))

@@ -34,7 +34,8 @@ ARMABRIDGE_PREBUILT SEXP enter_scope<>(SEXP (*)(void*), void*);
 
 ARMABRIDGE_PREBUILT void refuse<>(const char*, const target&, SEXP);
 ARMABRIDGE_PREBUILT void refuse_shape<>(const char*, const target&, const dense_source&);
-ARMABRIDGE_PREBUILT void refuse_element<>(const char*, const target&, const numbers&, R_xlen_t, place);
+ARMABRIDGE_PREBUILT void refuse_element<>(const char*, const target&, const numbers&, R_xlen_t,
+                                          place);
 ARMABRIDGE_PREBUILT numbers numbers_of<>(SEXP);
 ARMABRIDGE_PREBUILT dense_source inspect<>(SEXP, const target&, bool);
 ARMABRIDGE_PREBUILT SEXP allocate_array<>(SEXPTYPE, const shape&);

@@ -17,8 +17,8 @@ shape shape_as(as kind, const arma::Mat<eT>& x) {
   deliver_unscoped_notes();
   if (kind == as::matrix) return {2, {x.n_rows, x.n_cols, 1}};
   if (x.n_rows != 1 && x.n_cols != 1 && x.n_elem != 0) {
-    fail("Expected one column or row for an R vector, but got a %lld x %lld matrix.", wide(x.n_rows),
-         wide(x.n_cols));
+    fail("Expected one column or row for an R vector, but got a %lld x %lld matrix.",
+         wide(x.n_rows), wide(x.n_cols));
   }
   return {0, {x.n_elem, 1, 1}};
 }

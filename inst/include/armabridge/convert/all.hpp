@@ -18,7 +18,8 @@ template <typename T, typename = void>
 struct has_value_type : std::false_type {};
 
 template <typename T>
-struct has_value_type<T, decltype(void(std::declval<typename T::value_type*>()))> : std::true_type {};
+struct has_value_type<T, decltype(void(std::declval<typename T::value_type*>()))> : std::true_type {
+};
 
 /// cpp11 takes any class with a value_type for a standard container, and would flatten a matrix.
 template <typename T>
@@ -70,7 +71,8 @@ using armabridge::detail::overloads::as_sexp;
 
 /// Classes with a constructor from SEXP (see config.hpp) need no overload.
 template <typename T>
-std::enable_if_t<armabridge::detail::is_ours_alone<T>() && !std::is_constructible<T, SEXP>::value, T>
+std::enable_if_t<armabridge::detail::is_ours_alone<T>() && !std::is_constructible<T, SEXP>::value,
+                 T>
 as_cpp(SEXP from) {
   return armabridge::from_r<T>(from);
 }

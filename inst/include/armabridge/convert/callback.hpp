@@ -55,7 +55,8 @@ class callback<Result(Args...)> {
 
   Result operator()(const std::decay_t<Args>&... arguments) const {
     detail::require_r_thread("armabridge::callback");
-    return detail::callback_value<Result>(detail::call_function(function_, R_GlobalEnv, arguments...));
+    return detail::callback_value<Result>(
+        detail::call_function(function_, R_GlobalEnv, arguments...));
   }
 
  private:

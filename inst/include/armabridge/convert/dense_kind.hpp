@@ -7,7 +7,7 @@ namespace armabridge {
 namespace detail {
 
 ARMABRIDGE_FAILS void refuse_shape(const char* expected, const target& type,
-                                               const dense_source& got) {
+                                   const dense_source& got) {
   if (Rf_isVectorAtomic(got.object) == TRUE) refuse(expected, type, got.object);
   fail("Expected %s for %s, but got %s that is %s.", expected, name_of(type).text,
        describe(got.object).text, describe(got.form).text);

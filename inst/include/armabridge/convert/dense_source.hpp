@@ -50,7 +50,8 @@ ARMABRIDGE_COLD dense_source inspect_data_frame(SEXP x, const target& type, bool
            name_of(type).text, column_label(x, j).text, describe(column).text);
     }
   }
-  const shape form{2, {static_cast<arma::uword>(n_rows), static_cast<arma::uword>(Rf_xlength(x)), 1}};
+  const shape form{2,
+                   {static_cast<arma::uword>(n_rows), static_cast<arma::uword>(Rf_xlength(x)), 1}};
   return {x, dense_source::layout::data_frame, form, {}, {}};
 }
 
@@ -79,12 +80,14 @@ ARMABRIDGE_OUTLINE dense_source inspect(SEXP x, const target& type, bool complex
 /// A run within numbers that are double or of R's integer size.
 inline numbers slice(const numbers& all, arma::uword first, arma::uword size) {
   const std::size_t width = all.type == storage::real ? sizeof(double) : sizeof(int);
-  return {all.type, static_cast<const char*>(all.data) + first * width, static_cast<R_xlen_t>(size)};
+  return {all.type, static_cast<const char*>(all.data) + first * width,
+          static_cast<R_xlen_t>(size)};
 }
 
 /// Reads only the stored triangle, since the rest of the slot may hold anything.
 template <typename eT>
-__attribute__((cold, noinline)) void read_triangle(const dense_source& from, eT* to, const target& type) {
+__attribute__((cold, noinline)) void read_triangle(const dense_source& from, eT* to,
+                                                   const target& type) {
   const arma::uword n = from.form.extent[0];
   const structure part = from.part;
   const arma::uword skip = part.unit ? 1 : 0;
@@ -107,7 +110,8 @@ __attribute__((cold, noinline)) void read_triangle(const dense_source& from, eT*
 }
 
 template <typename eT>
-__attribute__((cold, noinline)) void read_data_frame(const dense_source& from, eT* to, const target& type) {
+__attribute__((cold, noinline)) void read_data_frame(const dense_source& from, eT* to,
+                                                     const target& type) {
   for (R_xlen_t j = 0; j < Rf_xlength(from.object); ++j, to += from.form.extent[0]) {
     read_elements(numbers_of(VECTOR_ELT(from.object, j)), to, type,
                   {0, column_label(from.object, j).text});

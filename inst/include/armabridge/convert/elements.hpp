@@ -148,8 +148,8 @@ struct place {
   const char* column;  // Of the data frame, or null.
 };
 
-ARMABRIDGE_FAILS void refuse_element(const char* expected, const target& type,
-                                                 const numbers& from, R_xlen_t i, place at) {
+ARMABRIDGE_FAILS void refuse_element(const char* expected, const target& type, const numbers& from,
+                                     R_xlen_t i, place at) {
   const long long rows = wide(at.n_rows);
   const phrase where = at.column != nullptr ? say(" of column %s", at.column)
                        : rows > 0 ? say(" (row %lld, column %lld)", i % rows + 1, i / rows + 1)
@@ -187,7 +187,8 @@ constexpr bool accepts(storage type) {
 template <typename eT>
 R_xlen_t convert_elements(const numbers& from, eT* to) {
   if (from.size > 0 && from.type == native_storage<eT>()) {
-    std::memcpy(static_cast<void*>(to), from.data, static_cast<std::size_t>(from.size) * sizeof(eT));
+    std::memcpy(static_cast<void*>(to), from.data,
+                static_cast<std::size_t>(from.size) * sizeof(eT));
     return from.size;
   }
   return from.type == storage::real        ? convert_run<double>(from, to)

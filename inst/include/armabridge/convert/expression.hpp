@@ -31,8 +31,9 @@ constexpr bool is_dense_expression() {
 template <typename E>
 struct converter<E, std::enable_if_t<detail::is_dense_expression<E>()>> {
   static SEXP write(const E& expression) {
-    constexpr bool direct = detail::knows_size<E>::value &&
-                            detail::native_storage<typename E::elem_type>() != detail::storage::none;
+    constexpr bool direct =
+        detail::knows_size<E>::value &&
+        detail::native_storage<typename E::elem_type>() != detail::storage::none;
     return write(expression, std::integral_constant<bool, direct>());
   }
 

@@ -25,7 +25,9 @@ template <typename eT>
 bool may_be_compact_sequence(SEXP x, const numbers& values) {
   if (ALTREP(x) == 0 || values.size < 2) return false;
   const auto* data = static_cast<const eT*>(values.data);
-  const auto step = [&](R_xlen_t i) { return arma::cx_double(data[i]) - arma::cx_double(data[i - 1]); };
+  const auto step = [&](R_xlen_t i) {
+    return arma::cx_double(data[i]) - arma::cx_double(data[i - 1]);
+  };
   for (R_xlen_t i = 2; i < values.size; ++i) {
     if (step(i) != step(1)) return false;
   }
@@ -76,15 +78,17 @@ class inplace : public handle<inplace<T>, T> {
     const detail::target type{"armabridge::inplace<", name.text, ">"};
     const detail::numbers values = detail::numbers_of(x);
     if (values.type != detail::native_storage<eT>()) {
-      detail::fail("Expected %s storage for %s, but got %s, and a converted copy would be changed "
-                   "in its place.",
-                   Rf_type2char(detail::native_sexptype<eT>()), detail::name_of(type).text,
-                   detail::describe(x).text);
+      detail::fail(
+          "Expected %s storage for %s, but got %s, and a converted copy would be changed "
+          "in its place.",
+          Rf_type2char(detail::native_sexptype<eT>()), detail::name_of(type).text,
+          detail::describe(x).text);
     }
     if (detail::may_be_compact_sequence<eT>(x, values)) {
-      detail::fail("Expected stored numbers for %s, but got a compact sequence such as 1:n. "
-                   "Run x <- x + 0L first.",
-                   detail::name_of(type).text);
+      detail::fail(
+          "Expected stored numbers for %s, but got a compact sequence such as 1:n. "
+          "Run x <- x + 0L first.",
+          detail::name_of(type).text);
     }
     return kind::accept(detail::inspect_for<T>(x), type);
   }

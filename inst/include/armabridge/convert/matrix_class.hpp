@@ -61,7 +61,8 @@ ARMABRIDGE_COLD shape dim_slot(SEXP x, const char* class_name) {
 }
 
 /// Whether a one-letter slot holds `yes`; it must hold that or `no`.
-ARMABRIDGE_COLD bool flag_slot(SEXP x, const char* class_name, const char* name, char yes, char no) {
+ARMABRIDGE_COLD bool flag_slot(SEXP x, const char* class_name, const char* name, char yes,
+                               char no) {
   SEXP value = slot(x, name);
   const char* text =
       TYPEOF(value) == STRSXP && Rf_xlength(value) == 1 ? CHAR(STRING_ELT(value, 0)) : "";

@@ -111,7 +111,8 @@ ARMABRIDGE_COLD void write_labels(SEXP x, const labels (&along)[4]) {
 ARMABRIDGE_COLD bool is_one_row(SEXP x, const labels& row_names) {
   if (is_simple_triplet(x)) return count_of(list_element(x, "ncol"), "matrix", "ncol") != 1;
   if (TYPEOF(x) == S4SXP && slot(x, "Dim") == R_NilValue) return false;
-  const shape form = TYPEOF(x) == S4SXP ? dim_slot(x, "Matrix") : inspect(x, {"", "", ""}, true).form;
+  const shape form =
+      TYPEOF(x) == S4SXP ? dim_slot(x, "Matrix") : inspect(x, {"", "", ""}, true).form;
   return form.extent[1] != 1 || (form.extent[0] == 1 && form.rank == 2 && row_names.empty());
 }
 
@@ -126,8 +127,9 @@ struct converter<named<T>> {
     const detail::shield out(converter<T>::write(x.value));
     // A sparse row comes back as a matrix, with its names along the columns.
     const bool across = arma::is_SpRow<T>::value;
-    detail::write_labels(out, {across ? x.col_names : x.row_names, across ? x.row_names : x.col_names,
-                               x.slice_names, x.dimension_names});
+    detail::write_labels(
+        out, {across ? x.col_names : x.row_names, across ? x.row_names : x.col_names, x.slice_names,
+              x.dimension_names});
     return out;
   }
 

@@ -117,7 +117,8 @@ inline shape shape_of(SEXP x) {
   form.rank = TYPEOF(dim) == INTSXP ? Rf_length(dim) : INT_MAX;
   if (form.rank > 3) return form;
   const arma::uword length = form.extent[0];
-  for (int i = 0; i < form.rank; ++i) form.extent[i] = static_cast<arma::uword>(INTEGER_ELT(dim, i));
+  for (int i = 0; i < form.rank; ++i)
+    form.extent[i] = static_cast<arma::uword>(INTEGER_ELT(dim, i));
   if (form.size() != length) fail("The dim attribute of an R object does not match its length.");
   return form;
 }

@@ -17,7 +17,8 @@ struct knows_size<E, decltype(void(std::declval<const E&>().get_n_elem()))> : st
 template <typename eT, typename E>
 shape expression_shape(const arma::Base<eT, E>& value, int rank) {
   const E& e = value.get_ref();
-  return rank == 0 ? shape{0, {e.get_n_elem(), 1, 1}} : shape{2, {e.get_n_rows(), e.get_n_cols(), 1}};
+  return rank == 0 ? shape{0, {e.get_n_elem(), 1, 1}}
+                   : shape{2, {e.get_n_rows(), e.get_n_cols(), 1}};
 }
 
 template <typename eT, typename E>

@@ -49,7 +49,8 @@ struct converter<bool> {
     if (TYPEOF(x) != LGLSXP || Rf_xlength(x) != 1) {
       detail::refuse("TRUE or FALSE", {"", "bool", ""}, x);
     }
-    if (LOGICAL_ELT(x, 0) == NA_LOGICAL) detail::fail("Expected TRUE or FALSE for bool, but got NA.");
+    if (LOGICAL_ELT(x, 0) == NA_LOGICAL)
+      detail::fail("Expected TRUE or FALSE for bool, but got NA.");
     return LOGICAL_ELT(x, 0) != 0;
   }
 

@@ -95,7 +95,8 @@ void read_dgc(SEXP x, arma::SpMat<eT>& out, const target& type) {
   const compressed slots(x, name, form);
   const auto* values = static_cast<const double*>(x_slot(x, name, slots.inner.size).data);
   sparse_builder<eT> builder(out, form, slots.size(), type);
-  slots.each([&](arma::uword k, arma::uword row, arma::uword col) { builder.add(row, col, values[k]); });
+  slots.each(
+      [&](arma::uword k, arma::uword row, arma::uword col) { builder.add(row, col, values[k]); });
   builder.finish();
 }
 
@@ -106,7 +107,8 @@ arma::SpMat<eT> read_sparse(SEXP x, const target& type) {
   if (std::strcmp(name, "dgCMatrix") == 0) {
     read_dgc(x, out, type);
   } else if (is_simple_triplet(x) || (name[0] != '\0' && !is_dense_class(name))) {
-    triplets from = name[0] == '\0' ? read_simple_triplet(x, type) : read_sparse_class(x, name, type);
+    triplets from =
+        name[0] == '\0' ? read_simple_triplet(x, type) : read_sparse_class(x, name, type);
     sort_and_merge(from);
     sparse_builder<eT> builder(out, from.form, from.entries.size(), type);
     for (const triplet& entry : from.entries) builder.add(entry.row, entry.col, entry.value);
@@ -215,9 +217,7 @@ struct converter<T, std::enable_if_t<!std::is_void<detail::sparse_of<T>>::value>
     return out;
   }
 
-  static SEXP write(const T& value) {
-    return detail::write_sparse<typename T::elem_type>(value);
-  }
+  static SEXP write(const T& value) { return detail::write_sparse<typename T::elem_type>(value); }
 };
 
 }  // namespace armabridge

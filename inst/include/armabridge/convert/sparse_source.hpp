@@ -16,15 +16,15 @@ struct index_slot {
 
 ARMABRIDGE_OUTLINE index_slot integer_slot(SEXP value, const char* class_name, const char* name) {
   const numbers found = numbers_of(value);
-  if (found.type != storage::integer) malformed(class_name, say("%s is not an integer vector", name));
+  if (found.type != storage::integer)
+    malformed(class_name, say("%s is not an integer vector", name));
   return {static_cast<const int*>(found.data), static_cast<arma::uword>(found.size)};
 }
 
 ARMABRIDGE_FAILS void bad_index(const char* class_name, const char* name, arma::uword k,
-                                            double value) {
-  malformed(class_name,
-            say("element %lld of %s is %s, which is out of range or out of order", wide(k + 1), name,
-                show(value == na_integer ? NA_REAL : value).text));
+                                double value) {
+  malformed(class_name, say("element %lld of %s is %s, which is out of range or out of order",
+                            wide(k + 1), name, show(value == na_integer ? NA_REAL : value).text));
 }
 
 /// The slots of a column- or row-compressed matrix, with `starts` checked.
@@ -94,7 +94,8 @@ ARMABRIDGE_OUTLINE std::vector<double> as_real_values(const numbers& from, const
 }
 
 /// Pattern and index matrices have no values; each entry is 1.
-ARMABRIDGE_OUTLINE std::vector<double> values_of(SEXP x, const char* name, arma::uword size, const target& type) {
+ARMABRIDGE_OUTLINE std::vector<double> values_of(SEXP x, const char* name, arma::uword size,
+                                                 const target& type) {
   if (name[0] == 'n') return std::vector<double>(size, 1.0);
   return as_real_values(x_slot(x, name, size), type);
 }
@@ -119,8 +120,8 @@ ARMABRIDGE_OUTLINE void add_compressed(triplets& out, SEXP x, const target& type
   });
 }
 
-ARMABRIDGE_OUTLINE void add_coordinates(triplets& out, const index_slot& i, const index_slot& j, int base,
-                            const std::vector<double>& values) {
+ARMABRIDGE_OUTLINE void add_coordinates(triplets& out, const index_slot& i, const index_slot& j,
+                                        int base, const std::vector<double>& values) {
   const char* name = out.class_name;
   if (i.size != j.size || i.size != values.size()) {
     malformed(name, say("i, j and the values differ in length"));
@@ -179,7 +180,8 @@ ARMABRIDGE_OUTLINE void complete(triplets& out, const structure& part) {
 }
 
 /// Counts that R may store as doubles.
-ARMABRIDGE_OUTLINE std::vector<arma::uword> counts_of(SEXP value, const char* class_name, const char* name) {
+ARMABRIDGE_OUTLINE std::vector<arma::uword> counts_of(SEXP value, const char* class_name,
+                                                      const char* name) {
   const numbers from = numbers_of(value);
   std::vector<arma::uword> counts(static_cast<std::size_t>(from.size));
   if (!accepts<arma::uword>(from.type) || convert_elements(from, counts.data()) < from.size) {

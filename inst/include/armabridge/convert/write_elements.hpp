@@ -37,8 +37,10 @@ bool fit_r_integer(const eT* from, arma::uword size) {
   for (arma::uword i = 0; i < size; ++i) {
     const std::uint64_t value = magnitude(from[i]);
     if (value > std::uint64_t{1} << 53) {
-      fail("Element %lld of the result is %s%llu, but R holds whole numbers exactly only up to 2^53.",
-           wide(i + 1), from[i] > 0 ? "" : "-", static_cast<unsigned long long>(value));
+      fail(
+          "Element %lld of the result is %s%llu, but R holds whole numbers exactly only up to "
+          "2^53.",
+          wide(i + 1), from[i] > 0 ? "" : "-", static_cast<unsigned long long>(value));
     }
     largest = value > largest ? value : largest;
   }

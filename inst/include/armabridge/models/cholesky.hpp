@@ -73,8 +73,10 @@ class cholesky {
     first -= first % row_multiple;
     return kernels_.dot(hi_.colptr(a) + first, hi_.colptr(b) + first, padded(end) - first);
   }
-  double_double dot(std::size_t a, std::size_t b, std::size_t, std::size_t end, double_double) const {
-    return kernels_.exact_dot(hi_.colptr(a), lo_.colptr(a), hi_.colptr(b), lo_.colptr(b), padded(end));
+  double_double dot(std::size_t a, std::size_t b, std::size_t, std::size_t end,
+                    double_double) const {
+    return kernels_.exact_dot(hi_.colptr(a), lo_.colptr(a), hi_.colptr(b), lo_.colptr(b),
+                              padded(end));
   }
 
   double at(std::size_t i, std::size_t j, double) const { return hi_.at(i, j); }

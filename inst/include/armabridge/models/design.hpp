@@ -53,7 +53,8 @@ inline void require_rows(const arma::mat& values, const char* name, arma::uword 
 inline arma::uword check_design(const design& data, double tol) {
   const arma::uword n = data.X.n_rows;
   if (n == 0) fail("There are no observations to fit.");
-  if (!(tol >= 0 && tol < 1)) fail("Expected `tol` to be at least 0 and below 1, but it is %g.", tol);
+  if (!(tol >= 0 && tol < 1))
+    fail("Expected `tol` to be at least 0 and below 1, but it is %g.", tol);
   require_rows(data.Y, "y", n);
   if (!data.offset.is_empty()) require_rows(data.offset, "offset", n);
   require_finite(data.offset, "offset");
@@ -63,7 +64,8 @@ inline arma::uword check_design(const design& data, double tol) {
   arma::uword used = 0;
   for (arma::uword i = 0; i < n; ++i) {
     const double weight = data.weights[i];
-    if (weight < 0) fail("`weights` must not be negative, but row %lld is %g.", wide(i + 1), weight);
+    if (weight < 0)
+      fail("`weights` must not be negative, but row %lld is %g.", wide(i + 1), weight);
     used += weight > 0 ? 1 : 0;
   }
   if (used == 0) fail("All `weights` are zero, so there are no observations to fit.");
@@ -99,7 +101,8 @@ inline void pack_response(const design& data, arma::uword k, double scale, const
 inline void add_cross_products(const design& data, block& rows, std::size_t columns, double* sums) {
   const std::size_t p = data.X.n_cols;
   if (!data.uses_blas()) {
-    data.kernels.add_cross_products(rows.column(0), rows.stride(), rows.padded_rows(), p, columns, sums);
+    data.kernels.add_cross_products(rows.column(0), rows.stride(), rows.padded_rows(), p, columns,
+                                    sums);
     return;
   }
   arma::mat packed(rows.column(0), rows.stride(), columns, false, true);

@@ -96,7 +96,8 @@ mean_and_slope invert_link(double eta) {
     }
     case link_function::cloglog: {
       const double rate = std::exp(eta > 700 ? 700 : eta);
-      return {clamp(-std::expm1(-rate), epsilon, 1 - epsilon), at_least_epsilon(rate * std::exp(-rate))};
+      return {clamp(-std::expm1(-rate), epsilon, 1 - epsilon),
+              at_least_epsilon(rate * std::exp(-rate))};
     }
   }
   return {invalid, invalid};
@@ -195,7 +196,10 @@ class family : public family_base {
     for (arma::uword i = 0; i < y.n_elem; ++i) {
       if (y[i] >= lowest && y[i] <= highest) continue;
       detail::fail("Expected `y` to be %s for this family, but row %lld is %g.",
-                   binomial ? "from 0 to 1" : gamma ? "above 0" : "at least 0", detail::wide(i + 1), y[i]);
+                   binomial ? "from 0 to 1"
+                   : gamma  ? "above 0"
+                            : "at least 0",
+                   detail::wide(i + 1), y[i]);
     }
   }
 
@@ -207,7 +211,8 @@ class family : public family_base {
   }
 
   bool is_extreme(double y) const override {
-    return law_ == distribution::binomial ? y * (1 - y) == 0 : law_ == distribution::poisson && y == 0;
+    return law_ == distribution::binomial ? y * (1 - y) == 0
+                                          : law_ == distribution::poisson && y == 0;
   }
 
   bool is_native() const override { return true; }

@@ -31,7 +31,7 @@ struct glm_fit : regression_fit {
   int iterations = 0;
   bool converged = false;
   bool boundary = false;   ///< The last step was cut short to keep the means valid.
-  bool separated = false;  ///< Some coefficients are running off to infinity.
+  bool separated = false;  ///< Some coefficients may be running off to infinity.
 };
 
 namespace detail {
@@ -44,7 +44,8 @@ class irls {
   glm_fit run() {
     check_input();
     const arma::uword n = y_.n_elem;
-    for (arma::vec* each : {&fit_.linear_predictor, &fit_.fitted, &fit_.residuals, &fit_.weights, &next_}) {
+    for (arma::vec* each :
+         {&fit_.linear_predictor, &fit_.fitted, &fit_.residuals, &fit_.weights, &next_}) {
       each->set_size(n);
     }
     // A block's worth of ones stands in for absent weights, unless the family takes all rows.
@@ -70,7 +71,8 @@ class irls {
     if (!control_.eta_start.is_empty()) require_rows(control_.eta_start, "etastart", y_.n_elem);
     require_finite(control_.start, "start");
     if (!control_.start.is_empty() && control_.start.n_elem != p_) {
-      fail("`x` has %lld columns, but `start` has %lld values.", wide(p_), wide(control_.start.n_elem));
+      fail("`x` has %lld columns, but `start` has %lld values.", wide(p_),
+           wide(control_.start.n_elem));
     }
     exact_ = p_ > used_;
   }
@@ -144,7 +146,8 @@ class irls {
     }
     const double* target = fit_.residuals.memptr() + rows.first();
     if (!on_model_) {
-      for (std::size_t i = 0; i < rows.rows(); ++i) rows.column(p_)[i] = working_response(rows.first() + i);
+      for (std::size_t i = 0; i < rows.rows(); ++i)
+        rows.column(p_)[i] = working_response(rows.first() + i);
       target = rows.column(p_);
     }
     data_.kernels.pack(target, rows.rows(), 1, roots, rows.column(p_));
@@ -209,14 +212,16 @@ class irls {
         beta_ = on_model_ ? arma::vec(beta_ + step) : step;
         fit_.kept = all_columns(p_);
         fit_.R = factor.factor();
-        return on_model_ ? std::inner_product(step.begin(), step.end(), right, 0.0) : arma::datum::inf;
+        return on_model_ ? std::inner_product(step.begin(), step.end(), right, 0.0)
+                         : arma::datum::inf;
       }
       exact_ = true;
     }
     arma::vec z(y_.n_elem, arma::fill::none);
     for (arma::uword i = 0; i < z.n_elem; ++i) z[i] = working_response(i);
     const arma::vec none;
-    scaled_solution solution = solve_exactly({data_.X, z, next_, none, data_.kernels, false}, used_, tol());
+    scaled_solution solution =
+        solve_exactly({data_.X, z, next_, none, data_.kernels, false}, used_, tol());
     beta_ = solution.unscaled(0);
     fit_.kept = std::move(solution.kept);
     fit_.R = std::move(solution.R);
@@ -240,7 +245,8 @@ class irls {
     const auto rose = [&] { return comparable && fit_.deviance > old_deviance + negligible; };
     const bool overshot = !fit_.boundary && rose();
     for (int halvings = 0; !std::isfinite(fit_.deviance) || (rose() && halvings < 30); ++halvings) {
-      if (halvings == 60) fail("Halving the step does not bring the fit back into the valid range.");
+      if (halvings == 60)
+        fail("Halving the step does not bring the fit back into the valid range.");
       beta_ = (beta_ + old_beta) / 2;
       fit_.deviance = update(source::coefficients, true);
     }
@@ -252,8 +258,9 @@ class irls {
   /// responses still close in on them by a constant factor at each step.
   bool is_separated() const {
     for (arma::uword i = 0; i < y_.n_elem; ++i) {
-      const bool collapsing = next_[i] < fit_.weights[i] / 2;
-      if (collapsing && std::abs(y_[i] - fit_.fitted[i]) < 0.01 && law_.is_extreme(y_[i])) return true;
+      const bool collapsing = fit_.converged && next_[i] < fit_.weights[i] / 2;
+      const double margin = collapsing ? 0.01 : 10 * epsilon;
+      if (std::abs(y_[i] - fit_.fitted[i]) < margin && law_.is_extreme(y_[i])) return true;
     }
     return false;
   }
@@ -270,8 +277,9 @@ class irls {
     if (fit_.boundary) warn("The fit stopped at the boundary of the family's valid range.");
     if (fit_.separated) {
       warn(
-          "The data show separation: some fitted means are numerically 0 or 1, so some coefficients "
-          "are infinite and their estimates and standard errors mean little.");
+          "Some fitted means are numerically 0 or 1. This is a sign of separation, under which "
+          "some "
+          "coefficients are infinite and their estimates and standard errors mean little.");
     }
     return std::move(fit_);
   }

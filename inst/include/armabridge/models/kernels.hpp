@@ -29,7 +29,8 @@ struct kernel_set {
   const char* name;
   void (*pack)(const double*, std::size_t, double, const double*, double*);
   double (*dot)(const double*, const double*, std::size_t);
-  double_double (*exact_dot)(const double*, const double*, const double*, const double*, std::size_t);
+  double_double (*exact_dot)(const double*, const double*, const double*, const double*,
+                             std::size_t);
   void (*add_cross_products)(const double*, std::size_t, std::size_t, std::size_t, std::size_t,
                              double*);
   void (*add_multiple)(const double*, std::size_t, double, double*);

@@ -10,7 +10,9 @@ ARMABRIDGE_KERNEL lanes load(const double* from) {
   return value;
 }
 
-ARMABRIDGE_KERNEL void store(double* to, lanes value) { __builtin_memcpy(to, &value, sizeof value); }
+ARMABRIDGE_KERNEL void store(double* to, lanes value) {
+  __builtin_memcpy(to, &value, sizeof value);
+}
 
 ARMABRIDGE_KERNEL lanes repeat(double value) { return value - lanes{}; }
 
@@ -35,14 +37,16 @@ ARMABRIDGE_KERNEL void add_product(lanes a, lanes b, lanes& hi, lanes& lo) {
   lo += error;
 }
 
-/// to = from * factor * weights, where `weights` may be null. Takes any length, and pads with zeros.
+/// to = from * factor * weights, where `weights` may be null. Takes any length, and pads with
+/// zeros.
 ARMABRIDGE_KERNEL void pack(const double* from, std::size_t size, double factor,
                             const double* weights, double* to) {
   std::size_t i = 0;
   if (weights == nullptr) {
     for (; i + width <= size; i += width) store(to + i, load(from + i) * factor);
   } else {
-    for (; i + width <= size; i += width) store(to + i, load(from + i) * factor * load(weights + i));
+    for (; i + width <= size; i += width)
+      store(to + i, load(from + i) * factor * load(weights + i));
   }
   for (; i < size; ++i) to[i] = from[i] * factor * (weights == nullptr ? 1 : weights[i]);
   for (; i % row_multiple != 0; ++i) to[i] = 0;

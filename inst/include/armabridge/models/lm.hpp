@@ -29,7 +29,8 @@ inline std::vector<double> cross_products(const design& data) {
   return sweep<double>(plan, [&](block& rows, double* sums) {
     const double* roots = pack_roots(data.weights, rows, columns);
     for (std::size_t j = 0; j < p; ++j) pack_predictor(data, j, 1, roots, rows, rows.column(j));
-    for (std::size_t j = p; j < columns; ++j) pack_response(data, j - p, 1, roots, rows, rows.column(j));
+    for (std::size_t j = p; j < columns; ++j)
+      pack_response(data, j - p, 1, roots, rows, rows.column(j));
     add_cross_products(data, rows, columns, sums);
   });
 }
@@ -56,8 +57,9 @@ inline void store_residuals(const design& data, const block& rows, arma::uword k
 
 /// Fills in fitted values and residuals, which are computed in double-double. With `gradient`, it
 /// also returns X'W(residuals) while each block is in the cache.
-inline std::vector<double_double> find_residuals(const design& data, const scaled_solution& solution,
-                                                 bool gradient, lm_fit& fit) {
+inline std::vector<double_double> find_residuals(const design& data,
+                                                 const scaled_solution& solution, bool gradient,
+                                                 lm_fit& fit) {
   const std::size_t q = solution.rank();
   fit.fitted.set_size(data.Y.n_rows, data.Y.n_cols);
   fit.residuals.set_size(data.Y.n_rows, data.Y.n_cols);
@@ -71,13 +73,15 @@ inline std::vector<double_double> find_residuals(const design& data, const scale
       std::fill_n(lo, size, 0.0);
       for (std::size_t j = 0; j < q; ++j) {
         const arma::uword column = solution.kept[j];
-        if (k == 0) pack_predictor(data, column, solution.x_scale[column], nullptr, rows, rows.column(j));
+        if (k == 0)
+          pack_predictor(data, column, solution.x_scale[column], nullptr, rows, rows.column(j));
         const double_double b = solution.coefficients[k][j];
         data.kernels.add_exact_multiple(rows.column(j), size, {-b.hi, -b.lo}, hi, lo);
       }
       store_residuals(data, rows, k, solution.y_scale[k], hi, lo, fit);
       for (std::size_t j = 0; gradient && j < q; ++j) {
-        sums[k * q + j] = sums[k * q + j] + data.kernels.exact_dot(rows.column(j), nullptr, hi, lo, size);
+        sums[k * q + j] =
+            sums[k * q + j] + data.kernels.exact_dot(rows.column(j), nullptr, hi, lo, size);
       }
     }
   });
@@ -100,7 +104,8 @@ inline bool fit_quickly(const design& data, double tol, scaled_solution& solutio
   solution.coefficients.assign(data.Y.n_cols, std::vector<double_double>(p));
   const auto add_solution = [&](const auto& right_sides) {
     for (arma::uword k = 0; k < data.Y.n_cols; ++k) {
-      const auto step = factor.solve([&](std::size_t i) { return rounded(right_sides[k * p + i]); });
+      const auto step =
+          factor.solve([&](std::size_t i) { return rounded(right_sides[k * p + i]); });
       for (std::size_t j = 0; j < p; ++j) solution.coefficients[k][j].hi += step[j];
     }
   };

@@ -19,7 +19,8 @@ constexpr double max_inflation = 1e5;
 
 /// Factors the p x p matrix that starts `cross`, and says whether double precision is enough for
 /// it. NA, Inf and values near overflow or underflow all make the answer no.
-inline bool factor_if_safe(cholesky<double>& factor, const double* cross, std::size_t p, double tol) {
+inline bool factor_if_safe(cholesky<double>& factor, const double* cross, std::size_t p,
+                           double tol) {
   const double safe_tol = std::max(2 * tol, 1 / std::sqrt(max_inflation));
   for (std::size_t j = 0; j < p; ++j) {
     const double* column = cross + j * p;
@@ -111,8 +112,9 @@ inline std::vector<double_double> exact_cross_products(const design& data,
         pack_response(data, j - q, scales.y_scale[j - q], roots, rows, rows.column(j));
       }
       for (std::size_t i = 0; i < std::min(j + 1, q); ++i) {
-        sums[j * q + i] = sums[j * q + i] + data.kernels.exact_dot(rows.column(i), nullptr, rows.column(j),
-                                                                   nullptr, rows.padded_rows());
+        sums[j * q + i] =
+            sums[j * q + i] + data.kernels.exact_dot(rows.column(i), nullptr, rows.column(j),
+                                                     nullptr, rows.padded_rows());
       }
     }
   });

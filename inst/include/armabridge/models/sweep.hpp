@@ -67,7 +67,8 @@ std::vector<Sum> sweep(const sweep_plan& plan, Visit visit) {
   std::vector<std::vector<Sum>> partial(n_slots);
   std::vector<block> blocks;
   blocks.reserve(n_slots);
-  while (blocks.size() < n_slots) blocks.emplace_back(std::min(block_rows, plan.n_rows), plan.n_columns);
+  while (blocks.size() < n_slots)
+    blocks.emplace_back(std::min(block_rows, plan.n_rows), plan.n_columns);
 
   for (std::size_t done = 0; done < n_chunks; done += n_slots) {
     const auto run_chunk = [&](std::size_t slot) {

@@ -72,7 +72,8 @@ ARMABRIDGE_COLD void deliver_note(note kind, const char* text) {
 
 ARMABRIDGE_COLD void deliver_waiting_notes() {
   const std::string notes = take_notes();
-  for (const char* at = notes.data(); at != notes.data() + notes.size(); at += std::strlen(at) + 1) {
+  for (const char* at = notes.data(); at != notes.data() + notes.size();
+       at += std::strlen(at) + 1) {
     deliver_note(static_cast<note>(*at), at + 1);
   }
 }

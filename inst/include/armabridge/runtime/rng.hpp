@@ -60,7 +60,8 @@ struct index_law {
 };
 
 template <typename Law, typename eT>
-__attribute__((cold, noinline)) void draw_on_worker(Law law, eT* out, std::size_t n, double shift, double scale) {
+__attribute__((cold, noinline)) void draw_on_worker(Law law, eT* out, std::size_t n, double shift,
+                                                    double scale) {
   std::mt19937_64& engine = worker_engine();
   for (std::size_t i = 0; i < n; ++i) out[i] = static_cast<eT>(shift + scale * law.from(engine));
 }

@@ -40,7 +40,8 @@ ARMABRIDGE_COLD SEXP seed_watcher() {
       "function(on_access, seed = NULL) function(value) {"
       "  .Call(on_access, missing(value)); if (missing(value)) seed else seed <<- value }";
   const auto address = reinterpret_cast<DL_FUNC>(reinterpret_cast<void (*)()>(on_seed_access));
-  SEXP on_access = Rf_protect(R_MakeExternalPtrFn(address, Rf_install("native symbol"), R_NilValue));
+  SEXP on_access =
+      Rf_protect(R_MakeExternalPtrFn(address, Rf_install("native symbol"), R_NilValue));
   SEXP maker = Rf_protect(R_ParseEvalString(code, R_BaseEnv));
   SEXP made = Rf_protect(Rf_eval(Rf_protect(Rf_lang2(maker, on_access)), R_BaseEnv));
   R_PreserveObject(made);

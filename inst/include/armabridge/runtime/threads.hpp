@@ -43,8 +43,8 @@ ARMABRIDGE_COLD bool loaded_in_fork() {
   const char* name_end = std::fgets(line, sizeof line, file) ? std::strrchr(line, ')') : nullptr;
   std::fclose(file);
   unsigned flags = 0;
-  return name_end != nullptr && std::sscanf(name_end, ") %*c %*d %*d %*d %*d %*d %u", &flags) == 1 &&
-         (flags & 0x40U) != 0;
+  return name_end != nullptr &&
+         std::sscanf(name_end, ") %*c %*d %*d %*d %*d %*d %u", &flags) == 1 && (flags & 0x40U) != 0;
 }
 
 ARMABRIDGE_LOCAL inline void note_fork() {

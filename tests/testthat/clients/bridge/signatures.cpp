@@ -90,7 +90,8 @@ using namespace cpp11::literals;
   return x.rows(rows);
 }
 
-[[cpp11::register]] armabridge::named<arma::vec> column_sums(const armabridge::named<arma::mat>& x) {
+[[cpp11::register]] armabridge::named<arma::vec> column_sums(
+    const armabridge::named<arma::mat>& x) {
   return {arma::sum(*x).t(), x.col_names};
 }
 

@@ -20,7 +20,8 @@ using namespace cpp11::literals;
   out = x * x;
 }
 
-[[cpp11::register]] armabridge::result<arma::mat> result_sum(const arma::mat& a, const arma::mat& b) {
+[[cpp11::register]] armabridge::result<arma::mat> result_sum(const arma::mat& a,
+                                                             const arma::mat& b) {
   return a + b;
 }
 [[cpp11::register]] armabridge::result<arma::mat> result_product(const arma::mat& a,
@@ -32,7 +33,9 @@ using namespace cpp11::literals;
   if (n > 0) out(0) = 1;
   return out;
 }
-[[cpp11::register]] armabridge::result<arma::cube> result_cube(const arma::cube& a) { return 2 * a; }
+[[cpp11::register]] armabridge::result<arma::cube> result_cube(const arma::cube& a) {
+  return 2 * a;
+}
 [[cpp11::register]] armabridge::result<arma::mat> result_assigned(arma::uword n_rows,
                                                                   arma::uword n_cols,
                                                                   const arma::mat& value) {
@@ -56,5 +59,6 @@ using namespace cpp11::literals;
   armabridge::result<arma::vec> out(20, arma::fill::ones);
   const cpp11::sexp before = armabridge::to_r(out);
   out *= 2;
-  return cpp11::writable::list({"before"_nm = before, "after"_nm = armabridge::to_r(std::move(out))});
+  return cpp11::writable::list(
+      {"before"_nm = before, "after"_nm = armabridge::to_r(std::move(out))});
 }

@@ -20,10 +20,10 @@
   const vec symmetric = eig_sym(S);
   const vec singular = svd(A);
   const cx_vec general = eig_gen(A);
-  return writable::list({"chol"_nm = as_doubles_matrix(factor), "qr"_nm = as_doubles_matrix(from_qr),
-                         "lu"_nm = as_doubles_matrix(from_lu), "eig_sym"_nm = as_doubles(symmetric),
-                         "svd"_nm = as_doubles(singular), "eig_gen"_nm = as_complex_doubles(general),
-                         "det"_nm = det(A)});
+  return writable::list({"chol"_nm = as_doubles_matrix(factor),
+                         "qr"_nm = as_doubles_matrix(from_qr), "lu"_nm = as_doubles_matrix(from_lu),
+                         "eig_sym"_nm = as_doubles(symmetric), "svd"_nm = as_doubles(singular),
+                         "eig_gen"_nm = as_complex_doubles(general), "det"_nm = det(A)});
 }
 
 [[cpp11::register]] list solvers(const doubles_matrix<>& x, const doubles& y) {
@@ -42,9 +42,10 @@
   const vec deviations = stddev(A).t();
   const mat correlations = cor(A);
   const uvec order = sort_index(A.col(0));
-  return writable::list({"mean"_nm = as_doubles(means), "median"_nm = as_doubles(medians),
-                         "sd"_nm = as_doubles(deviations), "cor"_nm = as_doubles_matrix(correlations),
-                         "order"_nm = as_integers(order), "pnorm"_nm = Rf_pnorm5(A(0), 0, 1, 1, 0)});
+  return writable::list(
+      {"mean"_nm = as_doubles(means), "median"_nm = as_doubles(medians),
+       "sd"_nm = as_doubles(deviations), "cor"_nm = as_doubles_matrix(correlations),
+       "order"_nm = as_integers(order), "pnorm"_nm = Rf_pnorm5(A(0), 0, 1, 1, 0)});
 }
 
 [[cpp11::register]] list fourier(const doubles& x) {
@@ -59,8 +60,8 @@
   return writable::list({"cross"_nm = as_dgCMatrix(S), "eigs"_nm = as_doubles(largest)});
 }
 
-[[cpp11::register]] doubles_matrix<> save_and_load(const doubles_matrix<>& x, const std::string& path,
-                                                   bool text) {
+[[cpp11::register]] doubles_matrix<> save_and_load(const doubles_matrix<>& x,
+                                                   const std::string& path, bool text) {
   mat loaded;
   if (!as_Mat(x).save(path, text ? csv_ascii : arma_binary) || !loaded.load(path)) stop("failed");
   return as_doubles_matrix(loaded);

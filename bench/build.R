@@ -1,0 +1,49 @@
+# Builds the kernels as packages, all with R's own flags, BLAS and OpenMP.
+
+makevars <- c(
+  "PKG_CXXFLAGS = $(SHLIB_OPENMP_CXXFLAGS)",
+  "PKG_LIBS = $(SHLIB_OPENMP_CXXFLAGS) $(LAPACK_LIBS) $(BLAS_LIBS) $(FLIBS)"
+)
+
+# `bridge` is the package that LinkingTo names. Returns the source folder.
+new_kernel_package <- function(name, bridge, sources, types_header = FALSE) {
+  path <- file.path(tempfile(), name)
+  lapply(file.path(path, c("src", "R")), dir.create, recursive = TRUE)
+  rcpp <- bridge == "RcppArmadillo"
+  linking_to <- paste("LinkingTo:", if (rcpp) "Rcpp," else "cpp11,", bridge)
+  writeLines(c(paste("Package:", name), "Version: 1.0", linking_to), file.path(path, "DESCRIPTION"))
+  writeLines(
+    c(sprintf("useDynLib(%s, .registration = TRUE)", name), if (rcpp) "importFrom(Rcpp, evalCpp)"),
+    file.path(path, "NAMESPACE")
+  )
+  writeLines(makevars, file.path(path, "src", "Makevars"))
+  stopifnot(all(file.copy(sources, file.path(path, "src"))))
+  if (types_header) suppressMessages(armabridge::use_armadillo(path))
+  if (rcpp) Rcpp::compileAttributes(path) else cpp11::cpp_register(path, quiet = TRUE)
+  path
+}
+
+install_quietly <- function(path, jobs = 2L) {
+  args <- c("--preclean", paste0("--library=", .libPaths()[[1L]]), path)
+  env <- c(callr::rcmd_safe_env(), MAKEFLAGS = paste0("-j", jobs))
+  callr::rcmd("INSTALL", args, env = env, fail_on_status = TRUE)
+}
+
+has_cpp11armadillo <- function() nzchar(system.file(package = "cpp11armadillo"))
+
+build_kernels <- function() {
+  kernel <- function(name) file.path("bench", "kernels", paste0(name, ".cpp"))
+  loops <- file.path("inst", "examples", c("var_simulation.cpp", "kalman.cpp", "gibbs.cpp"))
+  client <- file.path("tests", "testthat", "clients", "dropin", c("helpers.cpp", "algebra.cpp"))
+  paths <- c(
+    new_kernel_package("ours", "armabridge", c(kernel("armabridge"), loops), types_header = TRUE),
+    new_kernel_package("rcpp", "RcppArmadillo", kernel("rcpparmadillo")),
+    if (has_cpp11armadillo()) {
+      c(
+        new_kernel_package("original", "cpp11armadillo", c(client, kernel("cpp11armadillo"))),
+        new_kernel_package("dropin", "armabridge", c(client, kernel("cpp11armadillo")))
+      )
+    }
+  )
+  invisible(lapply(paths, install_quietly))
+}

@@ -1,0 +1,62 @@
+# Compile times.
+
+seconds_of <- function(code) {
+  start <- now()
+  force(code)
+  now() - start
+}
+
+median_rows <- function(case, rounds, ...) {
+  runs <- list(...)
+  seconds <- replicate(rounds, vapply(runs, function(run) run(), 0))
+  new_rows("Compiling", case, names(runs), apply(rbind(seconds), 1L, stats::median))
+}
+
+bench_inline <- function() {
+  edit <- function(body) {
+    signature <- "arma::vec f(const arma::mat& X, const arma::vec& y)"
+    sprintf("%s { return %.17g * %s; }", signature, stats::runif(1L), body)
+  }
+  edit_to_call <- function(case, body) {
+    timed <- function(define) {
+      function() seconds_of(define(edit(body), env = new.env())(diag(2), 1:2))
+    }
+    rcpp_function <- function(...) Rcpp::cppFunction(..., depends = "RcppArmadillo")
+    median_rows(
+      case, 7L, armabridge = timed(armabridge::arma_function), RcppArmadillo = timed(rcpp_function)
+    )
+  }
+  unchanged <- edit("X * y")
+  first <- seconds_of(suppressMessages(armabridge::arma_function(unchanged, new.env())))
+  in_new_process <- function() {
+    callr::r(
+      function(code) system.time(armabridge::arma_function(code))[["elapsed"]], list(unchanged)
+    )
+  }
+  rbind(
+    new_rows("Compiling", "first use, with the one-time header", "armabridge", first),
+    edit_to_call("edit to call, X * y", "X * y"),
+    edit_to_call("edit to call, solve(X, y)", "arma::solve(X, y)"),
+    median_rows(
+      "unchanged code in a new process, with loading armabridge", 7L, armabridge = in_new_process
+    )
+  )
+}
+
+# The created package, beside the same source file written for Rcpp.
+bench_package <- function() {
+  path <- suppressMessages(armabridge::create_package(file.path(tempfile(), "created")))
+  source <- readLines(file.path(path, "src", "ols.cpp"))
+  source <- sub("<armabridge.hpp>", "<RcppArmadillo.h>", gsub("cpp11::stop", "Rcpp::stop", source))
+  twin <- tempfile(fileext = ".cpp")
+  writeLines(sub("^\\[\\[cpp11::register\\]\\] ", "// [[Rcpp::export]]\n", source), twin)
+  twin <- new_kernel_package("twin", "RcppArmadillo", twin)
+  build <- function(path) function() seconds_of(install_quietly(path, jobs = 1L))
+  rows <- median_rows(
+    "clean build of a package", 3L, armabridge = build(path), RcppArmadillo = build(twin)
+  )
+
+  size <- function(name) sum(file.size(dir(system.file("libs", package = name), full.names = TRUE)))
+  rows$peak_mb <- round(c(size("created"), size("twin")) / 2^20, 1L)
+  rows
+}

@@ -1,0 +1,86 @@
+# The regression functions. `blas` names the BLAS that this process runs on.
+
+regression_data <- function(n, p) {
+  x <- cbind(1, matrix(stats::rnorm(n * (p - 1)), n))
+  eta <- drop(x %*% stats::rnorm(p, sd = 1 / sqrt(p)))
+  list(x = x, y = eta + stats::rnorm(n), z = as.double(stats::runif(n) < stats::plogis(eta)))
+}
+
+bench_fits <- function(group, n, p, label) {
+  data <- regression_data(n, p)
+  x <- data$x
+  y <- data$y
+  z <- data$z
+  logit <- stats::binomial()
+  large <- n > 1000
+  rbind(
+    compare(
+      group, paste("linear,", label), rounds = 7L, memory = large,
+      armabridge = armabridge::arma_lm_fit(x, y)$coefficients, R = stats::lm.fit(x, y)$coefficients,
+      RcppEigen = RcppEigen::fastLmPure(x, y, 2L)$coefficients
+    ),
+    compare(
+      group, paste("logistic,", label), rounds = if (large) 3L else 15L, memory = large,
+      tolerance = 1e-6,
+      armabridge = armabridge::arma_glm_fit(x, z, logit)$coefficients,
+      R = stats::glm.fit(x, z, family = logit)$coefficients,
+      "fastglm, LLT" = fastglm::fastglmPure(x, z, logit, method = 2L)$coefficients,
+      "fastglm, LDLT" = fastglm::fastglmPure(x, z, logit, method = 3L)$coefficients
+    )
+  )
+}
+
+bench_formulas <- function(group, n, p, label) {
+  data <- regression_data(n, p)
+  linear <- data.frame(y = data$y, data$x[, -1L])
+  logistic <- data.frame(y = data$z, data$x[, -1L])
+  rounds <- if (n > 1000) 3L else 15L
+  rbind(
+    compare(
+      group, paste("linear by formula,", label), rounds = rounds,
+      armabridge = armabridge::arma_lm(y ~ ., linear)$coefficients,
+      R = stats::lm(y ~ ., linear)$coefficients
+    ),
+    compare(
+      group, paste("logistic by formula,", label), rounds = rounds,
+      armabridge = armabridge::arma_glm(y ~ ., "binomial", logistic)$coefficients,
+      R = stats::glm(y ~ ., "binomial", logistic)$coefficients
+    )
+  )
+}
+
+bench_models <- function(blas) {
+  group <- paste("Regression,", blas)
+  data <- regression_data(1e6, 20L)
+  data$x[, 20L] <- data$x[, 2L]
+  rbind(
+    bench_fits(group, 1e6, 20L, "1e6 x 20"),
+    bench_fits(group, 1e5, 200L, "1e5 x 200"),
+    bench_fits(group, 100, 5L, "100 x 5"),
+    bench_formulas(group, 1e6, 20L, "1e6 x 20"),
+    bench_formulas(group, 100, 5L, "100 x 5"),
+    compare(
+      group, "linear, 1e6 x 20, rank-deficient", rounds = 7L, memory = TRUE,
+      armabridge = armabridge::arma_lm_fit(data$x, data$y)$coefficients,
+      R = stats::lm.fit(data$x, data$y)$coefficients
+    )
+  )
+}
+
+bench_scaling <- function() {
+  one <- function(n) {
+    data <- regression_data(n, 20L)
+    case <- function(name) sprintf("%s, %.0e x 20", name, n)
+    rbind(
+      compare(
+        "Regression, scaling", case("linear"), rounds = 5L, memory = TRUE,
+        armabridge = armabridge::arma_lm_fit(data$x, data$y)$coefficients
+      ),
+      compare(
+        "Regression, scaling", case("logistic"), rounds = 5L, memory = TRUE,
+        armabridge = armabridge::arma_glm_fit(data$x, data$z, "binomial")$coefficients
+      )
+    )
+  }
+  rbind(one(5e6), one(1e7))
+}

@@ -1,0 +1,74 @@
+# Timing and memory. Every measurement is a row of: group, case, who, seconds, peak_mb.
+
+now <- function() as.numeric(Sys.time())
+
+memory_mb <- function(field) {
+  if (!file.exists("/proc/self/status")) {
+    return(NA_real_)
+  }
+  line <- grep(paste0("^", field), readLines("/proc/self/status"), value = TRUE)
+  as.numeric(gsub("\\D", "", line)) / 1024
+}
+
+# How far one call raises the resident memory. Linux resets the high-water mark on request.
+peak_mb <- function(run) {
+  gc()
+  if (!file.exists("/proc/self/clear_refs")) {
+    return(NA_real_)
+  }
+  cat("5", file = "/proc/self/clear_refs")
+  before <- memory_mb("VmRSS")
+  run(1L)
+  memory_mb("VmHWM") - before
+}
+
+# A compiled loop around the call, so that quick calls are not lost in the cost of timing them.
+as_runner <- function(call, env) {
+  compiler::cmpfun(eval(bquote(function(.n) {
+    for (.i in seq_len(.n - 1L)) .(call)
+    .(call)
+  }), env))
+}
+
+plain_numbers <- function(x) {
+  if (isS4(x)) c(x@x, x@i, x@p) else as.vector(unlist(x), "double")
+}
+
+new_rows <- function(group, case, who, seconds, peak_mb = NA_real_) {
+  rows <- data.frame(group, case, who, seconds = signif(seconds, 4L), peak_mb = round(peak_mb))
+  cat(sprintf("%-46s", case), sprintf("%s %.3g", who, seconds), "\n", sep = "  ")
+  rows
+}
+
+# Checks that the calls agree, then times them in turn, in a new order each round. The garbage
+# collections that a call causes count towards its time.
+compare <- function(group, case, ..., rounds = 15L, memory = FALSE, tolerance = 1e-8) {
+  calls <- as.list(substitute(list(...)))[-1L]
+  if (!has_cpp11armadillo()) calls$cpp11armadillo <- NULL
+  runners <- lapply(calls, as_runner, parent.frame())
+  values <- lapply(runners, function(run) withr::with_seed(1L, plain_numbers(run(1L))))
+  for (who in names(values)) {
+    agreement <- all.equal(values[[1L]], values[[who]], tolerance = tolerance)
+    if (!isTRUE(agreement)) stop(case, ": ", who, " disagrees: ", agreement[[1L]])
+  }
+  rm(values)
+
+  time <- function(run, n) {
+    start <- now()
+    run(n)
+    (now() - start) / n
+  }
+  batch <- vapply(runners, function(run) {
+    n <- 1L
+    while ((each <- time(run, n)) * n < 0.02) n <- n * 4L
+    ceiling(0.1 / each)
+  }, 0)
+  seconds <- matrix(NA_real_, rounds, length(runners))
+  for (round in seq_len(rounds)) {
+    for (k in sample(length(runners))) seconds[round, k] <- time(runners[[k]], batch[[k]])
+  }
+  peaks <- if (memory) vapply(runners, peak_mb, 0) else NA_real_
+  new_rows(group, case, names(calls), apply(seconds, 2L, stats::median), unname(peaks))
+}
+
+random_matrix <- function(n, p = n) matrix(stats::runif(n * p) - 0.5, n, p)

@@ -1,0 +1,53 @@
+# The description of the machine, and the plot.
+
+describe_machine <- function() {
+  cpu <- if (file.exists("/proc/cpuinfo")) {
+    grep("^model name", readLines("/proc/cpuinfo"), value = TRUE)
+  }
+  packages <- c(
+    "armabridge", "cpp11", "Rcpp", "RcppArmadillo", "cpp11armadillo", "RcppEigen", "fastglm"
+  )
+  packages <- Filter(function(name) nzchar(system.file(package = name)), packages)
+  versions <- vapply(packages, function(name) format(utils::packageVersion(name)), "")
+  facts <- armabridge::arma_sitrep()$facts
+  core_type <- Sys.getenv("OPENBLAS_CORETYPE")
+  c(
+    Hardware = sprintf(
+      "%s, %d cores; regression kernels: %s", sub(".*: ", "", c(cpu, "unknown")[[1L]]),
+      parallel::detectCores(), asNamespace("armabridge")$kernel_name_()
+    ),
+    System = paste0(utils::osVersion, "; R ", facts[["R"]], "; ", facts[["Compiler"]]),
+    BLAS = paste0(
+      basename(La_library()), if (nzchar(core_type)) paste0(", ", core_type, " kernels")
+    ),
+    Packages = toString(c(paste("Armadillo", facts[["Armadillo"]]), paste(packages, versions)))
+  )
+}
+
+plot_results <- function(results, path) {
+  ours <- results[results$who == "armabridge", ]
+  pairs <- merge(
+    cbind(ours, order = seq_len(nrow(ours))), results[results$who == "RcppArmadillo", ],
+    c("group", "case")
+  )
+  pairs <- pairs[order(-pairs$order), ]
+  ratio <- pairs$seconds.y / pairs$seconds.x
+  labels <- paste0(pairs$case, ifelse(grepl("without", pairs$group), " (no huge pages)", ""))
+
+  grDevices::png(path, width = 900L, height = 120L + 22L * nrow(pairs), res = 100L)
+  on.exit(grDevices::dev.off())
+  graphics::par(mar = c(4, 19, 0.5, 1), cex = 0.8)
+  rows <- seq_along(ratio)
+  plot(
+    ratio, rows, type = "n", log = "x", xlim = range(0.8, ratio), yaxt = "n", ylab = "",
+    xlab = "Times faster than RcppArmadillo"
+  )
+  graphics::abline(h = rows, col = "grey92")
+  graphics::abline(v = 1, col = "grey40")
+  graphics::segments(1, rows, ratio, rows, col = "grey40")
+  graphics::points(
+    ratio, rows, pch = 19L,
+    col = ifelse(ratio < 0.95, "firebrick", ifelse(ratio > 1.05, "steelblue4", "grey50"))
+  )
+  graphics::axis(2L, rows, labels, las = 1L, tick = FALSE)
+}

@@ -1,0 +1,99 @@
+# Installs what the other scripts here need. They run from the project's root.
+
+read_needs <- function(fields) {
+  listed <- stats::na.omit(c(read.dcf("DESCRIPTION", fields)))
+  entries <- trimws(unlist(strsplit(listed, ",")))
+  oldest <- ifelse(grepl(">=", entries), gsub(".*>=|[) ]", "", entries), "0.0")
+  stats::setNames(oldest, sub("[ (].*", "", entries))
+}
+
+lacking <- function(needs) {
+  has <- function(name) {
+    nzchar(system.file(package = name)) && utils::packageVersion(name) >= needs[[name]]
+  }
+  unique(Filter(Negate(has), names(needs)))
+}
+
+# A first-time user has no personal library yet, and no mirror.
+prepare_library <- function() {
+  if (file.access(.libPaths()[[1L]], 2L) != 0L) {
+    own <- path.expand(strsplit(Sys.getenv("R_LIBS_USER"), .Platform$path.sep)[[1L]][[1L]])
+    dir.create(own, recursive = TRUE, showWarnings = FALSE)
+    use_library(own)
+  }
+  if ("@CRAN@" %in% getOption("repos")) utils::chooseCRANmirror(ind = 1L, local.only = TRUE)
+}
+
+# Puts a library first, for this process and those that it starts.
+use_library <- function(path) {
+  .libPaths(c(path, .libPaths()))
+  Sys.setenv(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
+}
+
+can_apt <- function() nzchar(Sys.which("apt-get")) && Sys.info()[["effective_user"]] == "root"
+
+apt_install <- function(packages) {
+  if (length(packages) == 0L || !can_apt()) {
+    return(invisible())
+  }
+  status <- suppressWarnings(system2(
+    "dpkg-query", c("-W", shQuote("-f=${db:Status-Abbrev}${Package}\\n"), packages),
+    stdout = TRUE, stderr = FALSE
+  ))
+  packages <- packages[!paste("ii", packages) %in% status]
+  if (length(packages) > 0L) {
+    system2("apt-get", c("update", "-qq"))
+    offered <- intersect(packages, system2("apt-cache", "pkgnames", stdout = TRUE))
+    args <- c("install", "-y", "-qq", "--no-install-recommends", offered)
+    system2("apt-get", args, env = "DEBIAN_FRONTEND=noninteractive", stdout = FALSE)
+  }
+}
+
+# Development tools come built from Debian where that is possible; the rest come from CRAN.
+install_needs <- function(fields, prebuilt = FALSE) {
+  prepare_library()
+  needs <- read_needs(fields)
+  if (prebuilt) apt_install(sprintf("r-cran-%s", tolower(lacking(needs))))
+  if (length(lacking(needs)) > 0L) utils::install.packages(lacking(needs), Ncpus = 2L)
+  if (length(lacking(needs)) > 0L) {
+    stop("Could not install ", toString(lacking(needs)), call. = FALSE)
+  }
+}
+
+run_r <- function(args, env = character()) {
+  if (system2(file.path(R.home("bin"), "R"), shQuote(args), env = env) != 0L) {
+    stop("`R ", paste(args, collapse = " "), "` failed.", call. = FALSE)
+  }
+}
+
+install_armabridge <- function(library = NULL) {
+  install_needs(c("Imports", "LinkingTo"))
+  if (!is.null(library)) {
+    dir.create(library, showWarnings = FALSE)
+    use_library(library)
+  }
+  Sys.setenv(MAKEFLAGS = Sys.getenv("MAKEFLAGS", "-j2"))
+  run_r(c("CMD", "INSTALL", "--clean", paste0("--library=", .libPaths()[[1L]]), "."))
+}
+
+install_test_tools <- function() {
+  install_needs(c("Imports", "LinkingTo"))
+  install_needs("Suggests", prebuilt = TRUE)
+}
+
+# Runs the test files that match `filter` on the installed package. Returns TRUE if all pass.
+run_tests <- function(filter = NULL) {
+  Sys.setenv(NOT_CRAN = "true")
+  results <- as.data.frame(testthat::test_dir(
+    file.path("tests", "testthat"), filter,
+    reporter = "check", package = "armabridge", load_package = "installed", stop_on_failure = FALSE
+  ))
+  failed <- results$failed > 0L | results$error | results$warning > 0L
+  skipped <- results$skipped & !failed
+  cat(
+    sprintf(
+      "%d skipped\n%d passed, %d failed\n", sum(skipped), sum(!failed & !skipped), sum(failed)
+    )
+  )
+  nrow(results) > 0L && !any(failed)
+}

@@ -1,0 +1,158 @@
+# The checks that go beyond the test suite: `Rscript tools/harden.R <part>`.
+# CONTRIBUTING.md describes the parts.
+
+source(file.path("tools", "dependencies.R"))
+source(file.path("tools", "compile.R"))
+
+client_tests <- "signatures|dense|sparse|wrappers|runtime|random|dropin|odd-objects|lm"
+
+use_makevars <- function(...) {
+  path <- tempfile()
+  writeLines(c(...), path)
+  Sys.setenv(R_MAKEVARS_USER = path)
+}
+
+install_and_test <- function(filter) {
+  install_armabridge(tempfile("library"))
+  run_tests(filter)
+}
+
+# With `quick`, each header gets one of the twelve configurations, in turn.
+check_headers <- function(quick) {
+  install_clang()
+  install_armabridge(tempfile("library"))
+  headers <- grep("^inst/include/.*([.]hpp|armadillo)$", own_cpp_files(), value = TRUE)
+  units <- stats::setNames(as.list(include_lines(headers)), headers)
+  theirs <- c("#include <R_ext/BLAS.h>", "#include <R_ext/Lapack.h>")
+  ours <- "#include <armabridge.hpp>"
+  use <- "arma::mat f(const arma::mat& x) { return arma::inv(x * x); }"
+  whole <- list(
+    "R's BLAS first" = c("#define R_NO_REMAP", "#define STRICT_R_HEADERS", theirs, ours, use),
+    "R's BLAS last" = c(ours, theirs, use),
+    "nothing global" = c(
+      ours, "int mat, list, writable, result, beta;", "int x = mat + list + result;"
+    )
+  )
+  configs <- expand.grid(
+    compiler = c("g++", "clang++"), openmp = c("-fopenmp", "-fno-openmp"),
+    standard = paste0("-std=c++", c(14L, 17L, 20L)), stringsAsFactors = FALSE
+  )
+  units <- c(units, whole)
+  jobs <- expand.grid(unit = seq_along(units), config = seq_len(nrow(configs)))
+  in_turn <- jobs$config == jobs$unit %% nrow(configs) + 1L
+  if (quick) jobs <- jobs[in_turn | (jobs$unit > length(headers) & jobs$config <= 2L), ]
+  paths <- lapply(units, write_unit)
+  flags <- c(strict_warnings, "-Wno-attributes", "-fsyntax-only", include_flags())
+  commands <- Map(function(i, k) c(unlist(configs[k, ]), flags, paths[[i]]), jobs$unit, jobs$config)
+  names(commands) <- paste(names(units)[jobs$unit], do.call(paste, configs[jobs$config, ]))
+  run_all(commands)
+}
+
+# R and the tools that it starts have leaks of their own; ours are allocated by our libraries.
+sanitizer_findings <- function(folder) {
+  text <- paste(unlist(lapply(list.files(folder, full.names = TRUE), readLines)), collapse = "\n")
+  reports <- strsplit(text, "\n\n", fixed = TRUE)[[1L]]
+  is_leak <- grepl("leak of", reports, fixed = TRUE)
+  ours <- grepl("#[1-3] [^\n]*(armabridge|arma::|bridge[.]so|dropin[.]so)", reports)
+  reports[grepl("ERROR: AddressSanitizer|runtime error", reports) | (is_leak & ours)]
+}
+
+check_sanitizers <- function() {
+  use_makevars("CXXFLAGS = -O1 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined")
+  cat(
+    "LDFLAGS += -fsanitize=address,undefined\n", file = Sys.getenv("R_MAKEVARS_USER"), append = TRUE
+  )
+  logs <- tempfile("sanitizers")
+  dir.create(logs)
+  runtime <- function(name) system2("g++", paste0("-print-file-name=", name), stdout = TRUE)
+  # Only R's own process is preloaded, as the compilers that it starts would be slowed.
+  preload <- sprintf("env LD_PRELOAD=%s:%s", runtime("libasan.so"), runtime("libstdc++.so"))
+  Sys.setenv(
+    ASAN_OPTIONS = sprintf("log_path=%s/asan:allocator_may_return_null=1", logs),
+    LSAN_OPTIONS = "exitcode=0",
+    UBSAN_OPTIONS = sprintf("log_path=%s/ubsan", logs)
+  )
+  library <- tempfile("library")
+  dir.create(library)
+  use_library(library)
+  run_r(
+    c("CMD", "INSTALL", "--clean", "--no-test-load", "--no-byte-compile", "-l", library, "."),
+    "MAKEFLAGS=-j2"
+  )
+  script <- tempfile(fileext = ".R")
+  writeLines(c(
+    "source('tools/dependencies.R')",
+    sprintf("if (!run_tests('%s')) quit(status = 1L)", client_tests)
+  ), script)
+  status <- system(paste(preload, file.path(R.home("bin"), "Rscript"), shQuote(script)))
+  findings <- sanitizer_findings(logs)
+  cat(findings, sprintf("%d sanitizer findings.\n", length(findings)), sep = "\n\n")
+  status == 0L && length(findings) == 0L
+}
+
+# Unpacks Debian's packages into a library of their own, ahead of CRAN's.
+check_debian_versions <- function() {
+  folder <- tempfile("debian")
+  dir.create(folder)
+  withr::with_dir(folder, {
+    stopifnot(system2("apt-get", c("download", "r-cran-cpp11", "r-cran-rcpparmadillo")) == 0L)
+    for (file in list.files()) stopifnot(system2("dpkg", c("-x", shQuote(file), ".")) == 0L)
+  })
+  use_library(file.path(folder, "usr", "lib", "R", "site-library"))
+  for (name in c("cpp11", "RcppArmadillo")) cat(name, format(utils::packageVersion(name)), "\n")
+  install_and_test(NULL)
+}
+
+check_as_cran <- function() {
+  apt_install(c("pandoc", "qpdf"))
+  root <- getwd()
+  withr::local_dir(withr::local_tempdir())
+  Sys.setenv("_R_CHECK_CRAN_INCOMING_REMOTE_" = "false", MAKEFLAGS = "-j2")
+  run_r(c("CMD", "build", root))
+  run_r(c("CMD", "check", "--as-cran", "--no-manual", list.files(".", "[.]tar[.]gz$")))
+  !any(grepl("^Status: .*(ERROR|WARNING)", readLines("armabridge.Rcheck/00check.log")))
+}
+
+# Installs from a tarball and from git, each into an empty library, and works far from the checkout.
+check_installs <- function() {
+  apt_install(c("pandoc", "r-cran-remotes"))
+  root <- getwd()
+  withr::local_dir(withr::local_tempdir())
+  run_r(c("CMD", "build", "--no-build-vignettes", root))
+  tarball <- normalizePath(list.files(".", "[.]tar[.]gz$"))
+  try_route <- function(route) {
+    library <- withr::local_tempdir()
+    callr::r(
+      source(file.path(root, "tools", "try-install.R"))$value, list(route, tarball, root, library),
+      env = c(ARMABRIDGE_CACHE_DIR = withr::local_tempdir(), MAKEFLAGS = "-j2"), show = TRUE
+    )
+  }
+  all(vapply(c("tarball", "git"), try_route, NA))
+}
+
+parts <- list(
+  "headers-quick" = function() check_headers(quick = TRUE),
+  headers = function() check_headers(quick = FALSE),
+  sanitizers = check_sanitizers,
+  "odd-objects" = function() {
+    Sys.setenv(ARMABRIDGE_ODD_OBJECTS = "100000")
+    install_and_test("odd-objects")
+  },
+  memory = function() {
+    Sys.setenv(ARMABRIDGE_TEST_HUGE = "true")
+    install_and_test("memory")
+  },
+  clang = function() {
+    install_clang()
+    use_makevars("CXX = clang++ -std=gnu++20", "CXXFLAGS = -O1", "SHLIB_OPENMP_CXXFLAGS =")
+    install_and_test(paste0(client_tests, "|inline|examples"))
+  },
+  debian = check_debian_versions,
+  cran = check_as_cran,
+  installs = check_installs
+)
+
+part <- commandArgs(trailingOnly = TRUE)
+if (length(part) != 1L || !part %in% names(parts)) stop("Name one of: ", toString(names(parts)))
+install_test_tools()
+quit(status = if (parts[[part]]()) 0L else 1L)

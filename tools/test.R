@@ -1,0 +1,8 @@
+# Installs the checkout into a temporary library and tests it. An argument selects test files by a
+# regular expression.
+
+source(file.path("tools", "dependencies.R"))
+install_test_tools()
+install_armabridge(tempfile("library"))
+filter <- commandArgs(trailingOnly = TRUE)
+quit(status = if (run_tests(if (length(filter) > 0L) filter[[1L]])) 0L else 1L)
