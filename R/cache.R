@@ -62,11 +62,6 @@ discard_entry <- function(path) {
   remove_folder(if (suppressWarnings(file.rename(path, trash))) trash else path)
 }
 
-hash_files <- function(paths) {
-  hash <- function(path) tryCatch(rlang::hash_file(path), error = function(e) NA_character_)
-  vapply(paths, hash, "", USE.NAMES = FALSE)
-}
-
 # The manifest of an entry that is whole and current, or NULL. `inputs` are files elsewhere that
 # the entry was built from.
 read_entry <- function(path) {

@@ -36,8 +36,7 @@ missing_folders <- function(folders) with_parents(folders, file.exists)
 
 remove_empty_folders <- function(folders) {
   for (folder in folders[order(nchar(folders), decreasing = TRUE)]) {
-    is_empty <- length(list.files(folder, all.files = TRUE, no.. = TRUE)) == 0L
-    if (dir.exists(folder) && is_empty) remove_folder(folder)
+    if (is_empty_folder(folder)) remove_folder(folder)
   }
 }
 

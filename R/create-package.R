@@ -19,7 +19,7 @@ create_package <- function(path, name = NULL) {
   root <- absolute_path(path)
   name <- name %||% basename(root)
   check_package_name(name)
-  if (utils::file_test("-f", root) || length(list.files(root, all.files = TRUE, no.. = TRUE)) > 0L) {
+  if (file.exists(root) && !is_empty_folder(root)) {
     abort(
       "exists", sprintf("'%s' already exists and is not an empty folder.", path),
       "Choose a new folder, or call use_armadillo() on an existing package."

@@ -20,6 +20,10 @@ is_absolute <- function(path) grepl("^([/\\\\]|[A-Za-z]:)", path)
 
 read_bytes <- function(path) readBin(path, "raw", file.size(path))
 
+is_empty_folder <- function(path) {
+  dir.exists(path) && length(list.files(path, all.files = TRUE, no.. = TRUE)) == 0L
+}
+
 make_folder <- function(path) {
   dir.create(path, recursive = TRUE, showWarnings = FALSE)
   if (!dir.exists(path)) abort("write", sprintf("Cannot create the folder '%s'.", path))
@@ -59,4 +63,21 @@ remove_file <- function(path) {
 
 remove_folder <- function(path) unlink(path, recursive = TRUE, expand = FALSE)
 
-hash_text <- function(...) rlang::hash(lines_to_bytes(c(...)))
+hash_bytes <- function(bytes) {
+  scratch <- tempfile()
+  on.exit(unlink(scratch))
+  writeBin(bytes, scratch)
+  unname(tools::md5sum(scratch))
+}
+
+hash_text <- function(...) hash_bytes(lines_to_bytes(c(...)))
+
+# NA for a file that cannot be read. rlang hashes ten times faster, but takes longer to load than a
+# cached build does, so it is kept for the precompiled header.
+hash_files <- function(paths) {
+  hash <- function(path) {
+    hasher <- if (isTRUE(file.size(path) > 2e7)) rlang::hash_file else tools::md5sum
+    tryCatch(suppressWarnings(hasher(path)), error = function(e) NA_character_)
+  }
+  vapply(paths, hash, "", USE.NAMES = FALSE)
+}

@@ -6,7 +6,7 @@ header_bytes <- 2.5e8
 stamp_folders <- function(folders) {
   paths <- list.files(folders, recursive = TRUE, full.names = TRUE)
   info <- file.info(paths, extra_cols = FALSE)
-  rlang::hash(list(folders, info$size, as.numeric(info$mtime)))
+  hash_bytes(c(lines_to_bytes(folders), writeBin(c(info$size, as.numeric(info$mtime)), raw())))
 }
 
 # Works out the arguments of a build, and the keys that change whenever its result could.

@@ -55,13 +55,7 @@ vendored_files <- function() {
 
 # Carriage returns are left out, because git may add them without anyone editing the file.
 hash_vendored <- function(contents) {
-  scratch <- tempfile()
-  on.exit(unlink(scratch))
-  hash <- function(bytes) {
-    writeBin(bytes[bytes != as.raw(13L)], scratch)
-    unname(tools::md5sum(scratch))
-  }
-  vapply(contents, hash, "")
+  vapply(contents, function(bytes) hash_bytes(bytes[bytes != as.raw(13L)]), "")
 }
 
 format_manifest <- function(files, linking_to) {

@@ -132,7 +132,7 @@ check_vendor_folder <- function(folder) {
   if (!is_plain_path(folder) || folder %in% c("src", "R", "inst", "man")) {
     abort(
       "argument", sprintf("Cannot vendor into '%s'.", folder),
-      "Name a subfolder of the package with letters, digits, '.', '_' and '-', such as 'src/vendor'."
+      "Name a subfolder with letters, digits, '.', '_' and '-', such as 'src/vendor'."
     )
   }
   folder
@@ -145,7 +145,8 @@ is_plain_path <- function(path) {
 refuse_to_discard <- function(root, folder, old, incoming = character()) {
   present <- function(names) names[file.exists(file.path(root, folder, names))]
   ours <- present(names(old$hashes))
-  edited <- ours[hash_vendored(lapply(file.path(root, folder, ours), read_bytes)) != old$hashes[ours]]
+  hashes <- hash_vendored(lapply(file.path(root, folder, ours), read_bytes))
+  edited <- ours[hashes != old$hashes[ours]]
   at_risk <- c(edited, present(setdiff(incoming, names(old$hashes))))
   if (length(at_risk) == 0L) {
     return(invisible())

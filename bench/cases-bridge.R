@@ -60,14 +60,30 @@ bench_calls <- function() {
   )
 }
 
+# At these sizes the time depends on whether malloc has handed its pages back to the system, which
+# the other contenders would influence. So each has a process of its own; they still take turns.
 bench_sizes <- function() {
+  packages <- c(
+    armabridge = "ours", RcppArmadillo = "rcpp", cpp11armadillo = "original", R = "base"
+  )
+  if (!has_cpp11armadillo()) packages <- packages[packages != "original"]
+  time_batch <- function(package, n) {
+    add <- if (package == "base") `+` else asNamespace(package)$add
+    a <- matrix(sin(seq_len(n * n)), n)
+    b <- a + 1
+    stopifnot(identical(add(a, b), a + b))
+    calls <- min(1e5, ceiling(2e7 / n^2))
+    start <- Sys.time()
+    for (i in seq_len(calls)) add(a, b)
+    as.numeric(Sys.time() - start, units = "secs") / calls
+  }
   one <- function(n) {
-    a <- random_matrix(n)
-    b <- random_matrix(n)
-    compare(
-      "Sizes", sprintf("a + b, %d x %d", n, n), armabridge = ours$add(a, b),
-      RcppArmadillo = rcpp$add(a, b), cpp11armadillo = original$add(a, b), R = a + b
-    )
+    sessions <- lapply(packages, function(package) callr::r_session$new())
+    on.exit(lapply(sessions, function(session) session$close()))
+    in_turn <- function(who) sessions[[who]]$run(time_batch, list(packages[[who]], n))
+    seconds <- replicate(7L, vapply(names(packages), in_turn, 0))
+    case <- sprintf("a + b, %d x %d", n, n)
+    new_rows("Sizes", case, names(packages), apply(seconds, 1L, stats::median))
   }
   do.call(rbind, lapply(c(10L, 30L, 100L, 300L, 700L, 1000L, 2000L), one))
 }

@@ -57,6 +57,6 @@ bench_package <- function() {
   )
 
   size <- function(name) sum(file.size(dir(system.file("libs", package = name), full.names = TRUE)))
-  rows$peak_mb <- round(c(size("created"), size("twin")) / 2^20, 1L)
+  rows$mb <- round(c(size("created"), size("twin")) / 2^20, 1L)
   rows
 }

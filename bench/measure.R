@@ -1,4 +1,4 @@
-# Timing and memory. Every measurement is a row of: group, case, who, seconds, peak_mb.
+# Timing and memory. Every measurement is a row of: group, case, who, seconds, mb.
 
 now <- function() as.numeric(Sys.time())
 
@@ -34,8 +34,8 @@ plain_numbers <- function(x) {
   if (isS4(x)) c(x@x, x@i, x@p) else as.vector(unlist(x), "double")
 }
 
-new_rows <- function(group, case, who, seconds, peak_mb = NA_real_) {
-  rows <- data.frame(group, case, who, seconds = signif(seconds, 4L), peak_mb = round(peak_mb))
+new_rows <- function(group, case, who, seconds, mb = NA_real_) {
+  rows <- data.frame(group, case, who, seconds = signif(seconds, 4L), mb = round(mb))
   cat(sprintf("%-46s", case), sprintf("%s %.3g", who, seconds), "\n", sep = "  ")
   rows
 }

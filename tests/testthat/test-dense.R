@@ -119,7 +119,8 @@ test_that("a wrong kind of object is refused, saying what was expected and what 
 test_that("matrices come from vectors, tables, time series and data frames", {
   bare <- function(x) matrix(as.double(as.matrix(x)), NROW(x), NCOL(x))
   frame <- data.frame(a = c(1.5, NA), b = c(NA, 2L), c = c(TRUE, FALSE))
-  for (x in list(1:3, table(mtcars$cyl, mtcars$am), EuStockMarkets, Nile, frame, mtcars[0L, ], mtcars[0L])) {
+  counts <- table(mtcars$cyl, mtcars$am)
+  for (x in list(1:3, counts, EuStockMarkets, Nile, frame, mtcars[0L, ], mtcars[0L])) {
     expect_same(round_trip("mat", x), bare(x))
   }
   expect_same(round_trip("vec", matrix(1:3, 1L)), c(1, 2, 3))

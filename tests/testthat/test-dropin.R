@@ -6,7 +6,7 @@ test_that("every helper makes its round trip", {
   for (name in c("via_mat", "via_fmat", "via_spmat", "via_sp_dmat", "via_sp_fmat")) {
     expect_same(cpp[[name]](real), real, info = name)
   }
-  for (name in c("via_int_mat", "via_umat", "via_imat", "via_int_spmat", "via_sp_umat", "via_sp_imat")) {
+  for (name in paste0("via_", c("int_mat", "umat", "imat", "int_spmat", "sp_umat", "sp_imat"))) {
     expect_same(cpp[[name]](whole), whole, info = name)
   }
   expect_same(cpp$via_col(c(real)), c(real))

@@ -68,3 +68,23 @@ test_that("mtcars_mat is mtcars, with a column for each level", {
   x <- model.matrix(~ 0 + disp + hp + drat + wt + qsec + vs + am + cyl + gear + carb, cars, levels)
   expect_identical(mtcars_mat$x, x[, ])
 })
+
+test_that("the R and Armadillo columns of the manual's table agree", {
+  table <- utils::read.csv(example_path("translations.csv"))
+  translate <- compile(c(
+    "using namespace arma;",
+    "[[cpp11::register]] SEXP f(int i, const mat& A, const mat& B, const mat& S, const vec& x) {",
+    sprintf("if (i == %d) return armabridge::to_r(%s);", seq_len(nrow(table)), table$Armadillo),
+    "return R_NilValue; }"
+  ))$f
+  withr::local_seed(14L)
+  data <- list(A = matrix(rnorm(16L), 4L), B = matrix(rnorm(16L), 4L))
+  data <- c(data, list(S = crossprod(data$A), x = c(0.5, -1, 2, 1)))
+  for (i in seq_len(nrow(table))) {
+    expect_equal(
+      withr::with_seed(1L, do.call(translate, c(i, data))),
+      withr::with_seed(1L, eval(str2lang(table$R[[i]]), data)),
+      info = table$What[[i]]
+    )
+  }
+})

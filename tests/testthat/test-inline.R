@@ -30,8 +30,9 @@ test_that("defaults, void, flags, linking_to, init and a debug build work", {
       #if defined(NDEBUG) || defined(__OPTIMIZE__) || __cplusplus < 201703L
       #error wrong flags
       #endif
-      return cpp11::writable::list({\"a\"_nm = a, \"b\"_nm = b, \"c\"_nm = c, \"d\"_nm = d, \"e\"_nm = e,
-                                    \"g\"_nm = g, \"text\"_nm = TEXT, \"started\"_nm = started});
+      return cpp11::writable::list({\"a\"_nm = a, \"b\"_nm = b, \"c\"_nm = c, \"d\"_nm = d,
+                                    \"e\"_nm = e, \"g\"_nm = g,
+                                    \"text\"_nm = TEXT, \"started\"_nm = started});
     }")
   expect_named(cpp, c("nothing", "same_line", "f"))
   expect_invisible(cpp$nothing())

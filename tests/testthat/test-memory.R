@@ -1,6 +1,9 @@
 test_that("conversions hold under gctorture", {
   client()
   client("dropin")
+  matrices <- list(
+    methods::as(Matrix::Diagonal(2L), "TsparseMatrix"), Matrix::pack(Matrix::Hilbert(3L))
+  )
   # A new process has little for the collector to walk through.
   agree <- callr::r(function(matrices) {
     cpp <- asNamespace("bridge")
@@ -29,7 +32,7 @@ test_that("conversions hold under gctorture", {
     }
     compiler::enableJIT(0L)
     vapply(calls, function(call) identical(run(call, FALSE), run(call, TRUE)), NA)
-  }, list(list(methods::as(Matrix::Diagonal(2L), "TsparseMatrix"), Matrix::pack(Matrix::Hilbert(3L)))))
+  }, list(matrices))
   expect_identical(agree, rep(TRUE, 23L))
 })
 

@@ -90,7 +90,7 @@ test_that("use_armadillo() keeps what the user wrote, down to encoding and line 
       "# Mine.", "PKG_LIBS = -lz \\", "  ${BLAS_LIBS} # why", "PKG_CXXFLAGS += @x@"
     )
   ))
-  description <- "Package: old\r\n# A note.\r\nAuthor: Ren\xe9\r\nLinkingTo: BH,\r\n  cpp11 (>= 0.4)\r\nX: y\r\n"
+  description <- "Package: old\r\n# Hi\r\nA: Ren\xe9\r\nLinkingTo: BH,\r\n  cpp11 (>= 0.4)\r\nX: y\r\n"
   writeBin(charToRaw(description), file.path(path, "DESCRIPTION"))
   quietly(use_armadillo(path))
 
@@ -144,8 +144,9 @@ test_that("a vendored package builds with only base R, passes the check, and wor
     {
       script <- withr::local_tempfile(lines = c(
         "stopifnot(length(.libPaths()) == 2L, system.file(package = 'cpp11') == '')",
-        "install.packages(commandArgs(TRUE), repos = NULL, type = 'source', quiet = TRUE, INSTALL_opts = '--clean')",
-        "cat(format(my.pkg::ols_dbl(mtcars$mpg, model.matrix(~ 0 + wt + factor(cyl), mtcars)), digits = 15))"
+        "install.packages(commandArgs(TRUE), repos = NULL, quiet = TRUE, clean = TRUE)",
+        "x <- model.matrix(~ 0 + wt + factor(cyl), mtcars)",
+        "cat(format(my.pkg::ols_dbl(mtcars$mpg, x), digits = 15))"
       ))
       output <- system2(
         file.path(R.home("bin"), "Rscript"), shQuote(c(script, path)), stdout = TRUE

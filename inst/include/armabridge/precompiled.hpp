@@ -28,6 +28,7 @@ ARMABRIDGE_PREBUILT bool start_process<>();
 ARMABRIDGE_PREBUILT void post<>(note, const char*, bool);
 ARMABRIDGE_PREBUILT void deliver_waiting_notes<>();
 ARMABRIDGE_PREBUILT std::ostream& diagnostics<>();
+ARMABRIDGE_PREBUILT int elementwise_threads<>(bool);
 ARMABRIDGE_PREBUILT void load_rng<>(bool);
 ARMABRIDGE_PREBUILT std::mt19937_64& worker_engine<>();
 ARMABRIDGE_PREBUILT SEXP enter_scope<>(SEXP (*)(void*), void*);

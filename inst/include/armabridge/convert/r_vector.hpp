@@ -84,9 +84,9 @@ ARMABRIDGE_OUTLINE SEXP allocate_vector(SEXPTYPE type, arma::uword size) {
   }
   SEXP out = R_NilValue;
   in_r([&] { out = Rf_allocVector(type, static_cast<R_xlen_t>(size)); });
-  if (type == INTSXP) prefer_huge_pages(INTEGER(out), size * sizeof(int));
-  if (type == REALSXP) prefer_huge_pages(REAL(out), size * sizeof(double));
-  if (type == CPLXSXP) prefer_huge_pages(COMPLEX(out), size * sizeof(Rcomplex));
+  if (type == INTSXP) prepare_pages(INTEGER(out), size * sizeof(int));
+  if (type == REALSXP) prepare_pages(REAL(out), size * sizeof(double));
+  if (type == CPLXSXP) prepare_pages(COMPLEX(out), size * sizeof(Rcomplex));
   return out;
 }
 

@@ -4,6 +4,7 @@
 #include <type_traits>
 
 #include "../config.hpp"
+#include "blas_threads.hpp"
 #include "console.hpp"
 #include "memory.hpp"
 #include "rng.hpp"
@@ -43,8 +44,25 @@ T read_later(S object) {
 // clang-format off
 #include <arma_dist/fortran_begin.hpp>
 // Armadillo asks OpenMP how many threads to start; it gets our answer, with or without a scope.
-#define omp_get_max_threads ::armabridge::threads
+// hooks/rng.inl changes this once Armadillo has defined the count for its element-wise loops.
+#define omp_get_max_threads() \
+  ::armabridge::detail::elementwise_threads(ARMA_VERSION_MAJOR * 100 + ARMA_VERSION_MINOR >= 1506)
 #include <arma_dist/armadillo>
 #undef omp_get_max_threads
 #include <arma_dist/fortran_end.hpp>
 // clang-format on
+
+// Armadillo checks sizes under this name before it calls BLAS or LAPACK, and prefers these
+// overloads to its templates. See blas_threads.hpp.
+namespace arma {
+
+inline void arma_assert_blas_size(const mat& A) {
+  armabridge::detail::before_blas_call<blas_int>(A);
+}
+
+inline void arma_assert_blas_size(const mat& A, const mat& B) {
+  arma_assert_blas_size(A);
+  arma_assert_blas_size(B);
+}
+
+}  // namespace arma

@@ -14,20 +14,37 @@
 namespace armabridge {
 namespace detail {
 
-constexpr std::size_t large_buffer_bytes = std::size_t{4} << 20;
+constexpr std::size_t huge_page = std::size_t{2} << 20;
 
-/// Only a hint, and only on Linux. Call it before the memory is first written.
-inline void prefer_huge_pages(void* memory, std::size_t bytes) {
 #if defined(__linux__) && defined(MADV_HUGEPAGE)
-  if (bytes < large_buffer_bytes) return;
-  constexpr std::size_t huge_page = std::size_t{2} << 20;
-  const std::size_t skip = -reinterpret_cast<std::uintptr_t>(memory) % huge_page;
-  madvise(static_cast<char*>(memory) + skip, (bytes - skip) / huge_page * huge_page, MADV_HUGEPAGE);
-#else
-  static_cast<void>(memory);
-  static_cast<void>(bytes);
-#endif
+/// Maps the pages of a fresh range in one system call, which costs half as much as a fault for
+/// each.
+inline void map_at_once(char* first, char* last) {
+  constexpr std::size_t page = 4096;
+  constexpr int populate_write = 23;  // MADV_POPULATE_WRITE, which kernels before 5.14 refuse.
+  if (last - first < 256 * 1024) return;
+  first += -reinterpret_cast<std::uintptr_t>(first) % page;
+  const std::size_t size = static_cast<std::size_t>(last - first) / page * page;
+  unsigned char resident = 1;
+  if (mincore(first + size - page, page, &resident) == 0 && (resident & 1U) == 0) {
+    madvise(first, size, populate_write);
+  }
 }
+
+/// Only hints, for memory that is about to be written: huge pages where whole ones fit, and the
+/// ordinary pages around them at once.
+inline void prepare_pages(void* memory, std::size_t bytes) {
+  char* const first = static_cast<char*>(memory);
+  const std::size_t skip = -reinterpret_cast<std::uintptr_t>(memory) % huge_page;
+  if (bytes < skip + huge_page) return map_at_once(first, first + bytes);
+  const std::size_t whole = (bytes - skip) / huge_page * huge_page;
+  madvise(first + skip, whole, MADV_HUGEPAGE);
+  map_at_once(first, first + skip);
+  map_at_once(first + skip + whole, first + bytes);
+}
+#else
+inline void prepare_pages(void*, std::size_t) {}
+#endif
 
 /// A std::bad_alloc whose message says how much was asked for.
 class out_of_memory : public std::bad_alloc {
@@ -45,7 +62,8 @@ class out_of_memory : public std::bad_alloc {
 ARMABRIDGE_OUTLINE void* allocate(std::size_t bytes) {
   void* memory = std::malloc(bytes);
   if (memory == nullptr) throw out_of_memory(bytes);
-  prefer_huge_pages(memory, bytes);
+  // Smaller blocks are mostly recycled, and so are mapped already.
+  if (bytes >= huge_page) prepare_pages(memory, bytes);
   return memory;
 }
 

@@ -18,7 +18,7 @@ extern "C" double Rf_rgamma(double shape, double scale);
 /// Each worker has its own engine, which no seed controls; the user is told so.
 ARMABRIDGE_COLD std::mt19937_64& worker_engine() {
   static thread_local std::mt19937_64 engine(
-      std::hash<std::thread::id>()(std::this_thread::get_id()) ^
+      reinterpret_cast<std::uintptr_t>(thread_identity()) ^
       static_cast<std::uint64_t>(std::chrono::system_clock::now().time_since_epoch().count()));
   post_once(note::warning,
             "Random numbers drawn in a parallel region or thread do not follow set.seed(). "
@@ -67,11 +67,20 @@ __attribute__((cold, noinline)) void draw_on_worker(Law law, eT* out, std::size_
 }
 
 template <typename Law, typename eT>
-void draw(Law law, eT* out, std::size_t n, double shift = 0, double scale = 1) {
+__attribute__((noinline)) void draw_many(Law law, eT* out, std::size_t n, double shift,
+                                         double scale) {
   if (n == 0) return;
   const rng_lease lease;
   if (!lease.granted()) return draw_on_worker(law, out, n, shift, scale);
   for (std::size_t i = 0; i < n; ++i) out[i] = static_cast<eT>(shift + scale * law.from_r());
+}
+
+/// Samplers draw single values in their inner loops, so that case is kept short.
+template <typename Law, typename eT>
+__attribute__((always_inline)) inline void draw(Law law, eT* out, std::size_t n, double shift = 0,
+                                                double scale = 1) {
+  if (n != 1 || !holds_rng()) return draw_many(law, out, n, shift, scale);
+  *out = static_cast<eT>(shift + scale * law.from_r());
 }
 
 template <typename Law>

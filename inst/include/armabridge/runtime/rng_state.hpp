@@ -79,10 +79,12 @@ inline void save_rng() {
   }
 }
 
+inline bool holds_rng() { return is_r_thread() && rng().loaded; }
+
 /// Makes R's generator usable for one block that runs no R code, if this thread may use it.
 class rng_lease {
  public:
-  rng_lease() : granted_(is_r_thread() && rng().loaded) {
+  rng_lease() : granted_(holds_rng()) {
     if (granted_ || !may_call_r()) return;
     const bool keep = current_frame() != nullptr && R_EnvironmentIsLocked(R_GlobalEnv) == FALSE;
     load_rng(keep);

@@ -1,12 +1,12 @@
 // Which thread may call R, and how many threads a parallel region may use.
 #pragma once
 
+#include <cerrno>
 #include <cmath>
 #include <cpp11/R.hpp>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
-#include <thread>
 
 #if defined(_OPENMP)
 #include <omp.h>
@@ -22,8 +22,20 @@
 namespace armabridge {
 namespace detail {
 
+/// Differs between threads that are alive. It is read at every random draw, so where it can be, it
+/// is a register and not a call.
+inline const void* thread_identity() {
+#if defined(__linux__) && defined(__x86_64__) && !defined(__ILP32__)
+  const void* self = nullptr;
+  __asm__("mov %%fs:0, %0" : "=r"(self));
+  return self;
+#else
+  return &errno;
+#endif
+}
+
 struct process_state {
-  std::thread::id r_thread;
+  const void* r_thread;
   long id;
   bool forked;
 };
@@ -56,8 +68,8 @@ ARMABRIDGE_LOCAL inline void note_fork() {
 #endif
 
 ARMABRIDGE_COLD bool start_process() {
-  if (process().r_thread != std::thread::id()) return true;
-  process().r_thread = std::this_thread::get_id();
+  if (process().r_thread != nullptr) return true;
+  process().r_thread = thread_identity();
 #if defined(__linux__)
   if (loaded_in_fork()) note_fork();
   pthread_atfork(nullptr, nullptr, note_fork);
@@ -79,7 +91,7 @@ inline bool is_forked() {
 #endif
 }
 
-inline bool is_r_thread() { return std::this_thread::get_id() == process().r_thread; }
+inline bool is_r_thread() { return thread_identity() == process().r_thread; }
 
 /// R may raise a condition in any call, and no exception may leave a parallel region.
 inline bool may_call_r() {

@@ -1,9 +1,13 @@
 // Included by Armadillo inside its namespace: the generator behind randu(), randn() and randi().
 using arma_rng_alt = ::armabridge::detail::r_generator;
 
-// That interface works value by value. The specialisations below take R's generator once for a
-// whole matrix, and give randg() the values of rgamma() in place of a new engine with a 31-bit
-// seed at every call. They must precede Armadillo's own uses, so the class is declared here.
+// What follows this point, such as gmm_diag, splits sums by thread and needs a steady count.
+#undef omp_get_max_threads
+#define omp_get_max_threads ::armabridge::threads
+
+// The interface of ARMA_RNG_ALT works value by value. The specialisations below take R's generator
+// once for a whole matrix, and give randg() the values of rgamma() in place of a new engine with a
+// 31-bit seed at every call. They must precede Armadillo's own uses, so the class is declared here.
 #include <arma_dist/armadillo_bits/arma_rng.hpp>
 
 template <>

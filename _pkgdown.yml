@@ -1,0 +1,25 @@
+template:
+  bootstrap: 5
+
+articles:
+  - title: Manual
+    navbar: ~
+    contents:
+      - armabridge
+      - from-r-to-cpp
+      - examples
+      - regression
+      - reference
+      - packages
+      - moving
+      - benchmarks
+
+reference:
+  - title: Inline C++
+    contents: [arma_source, knitr-engine, arma_cache_dir]
+  - title: Packages
+    contents: [create_package, use_armadillo, cpp_vendor]
+  - title: Regression
+    contents: [arma_lm, arma_glm, arma_fit-methods]
+  - title: Set-up and data
+    contents: [arma_sitrep, armadillo_version, mtcars_mat]

@@ -1,0 +1,8 @@
+# Run at the top of each page. The manual compiles its code, and writes only to a temporary folder.
+
+library(armabridge)
+Sys.setenv(ARMABRIDGE_CACHE_DIR = file.path(tempdir(), "manual-cache"))
+knitr::opts_chunk$set(collapse = TRUE, comment = "#>", message = FALSE)
+
+# The one-time header build, kept out of the pages.
+suppressMessages(arma_function("int one() { return 1; }", env = new.env()))
