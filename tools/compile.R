@@ -3,10 +3,10 @@
 strict_warnings <- c("-Wall", "-Wextra", "-Wpedantic", "-Werror")
 
 # Third-party headers are system headers, in which compilers report nothing.
-include_flags <- function() {
-  packages <- c("armabridge", "cpp11", "cli", "Rcpp", "RcppArmadillo")
+include_flags <- function(peer = FALSE) {
+  packages <- if (peer) c("Rcpp", "RcppArmadillo") else c("armabridge", "cpp11", "cli")
   others <- vapply(packages, function(name) system.file("include", package = name), "")
-  c("-Iinst/include", rbind("-isystem", c(R.home("include"), others[nzchar(others)])))
+  c(if (!peer) "-Iinst/include", rbind("-isystem", c(R.home("include"), others)))
 }
 
 own_cpp_files <- function() {

@@ -15,7 +15,7 @@ lint_file <- function(path) {
   Filter(function(lint) startsWith(path, "R/") || lint$linter != "object_usage_linter", lints)
 }
 lints <- do.call(c, parallel::mclapply(r_files, lint_file, mc.cores = 2L))
-for (lint in lints) print(lint)
+for (lint in lints) cat(lint$filename, ":", lint$line_number, ": ", lint$message, "\n", sep = "")
 cat(sprintf("lintr: %d lints in %d files.\n", length(lints), length(r_files)))
 
 # Parsing Armadillo takes most of the time, so the files of a folder are checked as one unit.
@@ -30,9 +30,14 @@ units$headers <- c(
 units <- lapply(units, write_unit)
 
 # cpp11's attributes mean nothing to a compiler.
-flags <- c("-std=c++14", "-fopenmp", strict_warnings, "-Wno-attributes", include_flags())
-compile <- function(unit) c("g++", flags, "-fsyntax-only", unit)
-tidy <- function(unit) c("clang-tidy", "--quiet", "--config-file=.clang-tidy", unit, "--", flags)
+flags <- function(unit) {
+  includes <- include_flags(peer = any(grepl("rcpparmadillo", readLines(unit))))
+  c("-std=c++14", "-fopenmp", strict_warnings, "-Wno-attributes", includes)
+}
+compile <- function(unit) c("g++", flags(unit), "-fsyntax-only", unit)
+tidy <- function(unit) {
+  c("clang-tidy", "--quiet", "--config-file=.clang-tidy", unit, "--", flags(unit))
+}
 clean <- run_all(c(
   list("clang-format" = c("clang-format", "--dry-run", "--Werror", files)),
   stats::setNames(lapply(units, tidy), paste("clang-tidy", names(units))),

@@ -90,7 +90,7 @@ test_that("use_armadillo() keeps what the user wrote, down to encoding and line 
       "# Mine.", "PKG_LIBS = -lz \\", "  ${BLAS_LIBS} # why", "PKG_CXXFLAGS += @x@"
     )
   ))
-  description <- "Package: old\r\n# Hi\r\nA: Ren\xe9\r\nLinkingTo: BH,\r\n  cpp11 (>= 0.4)\r\nX: y\r\n"
+  description <- "Package: old\r\n#\r\nA: Ren\xe9\r\nLinkingTo: BH,\r\n  cpp11 (>= 0.4)\r\nX: y\r\n"
   writeBin(charToRaw(description), file.path(path, "DESCRIPTION"))
   quietly(use_armadillo(path))
 

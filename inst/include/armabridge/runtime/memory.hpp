@@ -22,7 +22,7 @@ constexpr std::size_t huge_page = std::size_t{2} << 20;
 inline void map_at_once(char* first, char* last) {
   constexpr std::size_t page = 4096;
   constexpr int populate_write = 23;  // MADV_POPULATE_WRITE, which kernels before 5.14 refuse.
-  if (last - first < 256 * 1024) return;
+  if (last - first < std::ptrdiff_t{256} * 1024) return;
   first += -reinterpret_cast<std::uintptr_t>(first) % page;
   const std::size_t size = static_cast<std::size_t>(last - first) / page * page;
   unsigned char resident = 1;

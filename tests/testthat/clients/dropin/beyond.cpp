@@ -46,6 +46,7 @@ struct wrapped_vector {
 }
 
 [[cpp11::register]] list writable_forms(writable::doubles_matrix<> x, writable::integers y) {
+  x(0, 0) = 1.5;
   y.push_back(9);
   const vec kept = as_Col(writable::doubles({1.0, 2.0}));
   R_gc();
