@@ -77,15 +77,7 @@ arma_glm_fit <- function(x, y, family = stats::gaussian(), weights = NULL, offse
     optional_numbers(data$etastart, "etastart"), control$epsilon, control$maxit, intercept,
     NCOL(x) >= 64L && has_tuned_blas()
   )
-  # For 0/1 data the saturated likelihood is 1, which saves a pass through dbinom().
-  aic <- if (data$binary && family$family == "binomial") {
-    fit$deviance
-  } else if (is.function(family$aic)) {
-    family$aic(data$y, data$trials, fit$fitted.values, data$prior, fit$deviance)
-  } else {
-    NA_real_
-  }
-  fit$aic <- aic + 2 * fit$rank
+  fit$aic <- family_aic(family, data, fit) + 2 * fit$rank
   fit$df.null <- fit$df.residual + fit$rank - intercept
   fit$family <- family
   fit$prior.weights <- data$prior
@@ -93,6 +85,17 @@ arma_glm_fit <- function(x, y, family = stats::gaussian(), weights = NULL, offse
   names(fit$coefficients) <- coefficient_names(x)
   for (part in if (!is.null(rows)) by_observation) names(fit[[part]]) <- rows
   fit
+}
+
+family_aic <- function(family, data, fit) {
+  # For 0/1 data the saturated likelihood is 1, which saves a pass through dbinom().
+  if (data$binary && family$family == "binomial") {
+    return(fit$deviance)
+  }
+  if (!is.function(family$aic)) {
+    return(NA_real_)
+  }
+  family$aic(data$y, data$trials, fit$fitted.values, data$prior, fit$deviance)
 }
 
 by_observation <- c(
@@ -109,27 +112,40 @@ check_complete <- function(x, name, n) {
   }
 }
 
+# Checked here, before the family's own set-up can stumble over them with a vaguer message.
+prior_weights <- function(weights, n) {
+  if (is.null(weights)) {
+    return(rep.int(1, n))
+  }
+  check_complete(check_numbers(weights, "weights"), "weights", n)
+  if (any(weights < 0)) {
+    row <- which.max(weights < 0)
+    abort("argument", sprintf("`weights` must not be negative, but row %d is.", row))
+  }
+  as.double(weights)
+}
+
+numeric_response <- function(y, n, is_binomial) {
+  if (is.factor(y) && is_binomial) y <- unclass(y) != 1L
+  if (is.data.frame(check_numbers(y, "y"))) y <- as.matrix(y)
+  check_complete(y, "y", n)
+  if (n == 0L) abort("argument", "There are no observations to fit.")
+  if (NCOL(y) == 1L) as.double(y) else y
+}
+
+is_plain_binary <- function(y, weights) {
+  !is.matrix(y) && is_binary_(y) && all(weights > 0 & weights == round(weights %||% 0))
+}
+
 # The response as numbers, with its prior weights and starting values.
 glm_response <- function(x, y, family, native, weights, offset, start, etastart, mustart) {
   is_binomial <- family$family %in% c("binomial", "quasibinomial")
-  if (!(is.factor(y) && is_binomial)) check_numbers(y, "y")
-  if (is.data.frame(y)) y <- as.matrix(y)
-  check_complete(y, "y", NROW(x))
-  if (NROW(y) == 0L) abort("argument", "There are no observations to fit.")
-  if (!is.null(weights)) check_complete(check_numbers(weights, "weights"), "weights", NROW(x))
+  y <- numeric_response(y, NROW(x), is_binomial)
+  prior <- prior_weights(weights, NROW(x))
   if (!is.null(mustart)) check_complete(check_numbers(mustart, "mustart"), "mustart", NROW(x))
-  if (any(weights < 0)) {
-    abort(
-      "argument", sprintf("`weights` must not be negative, but row %d is.", which.max(weights < 0))
-    )
-  }
-  if (is.factor(y)) y <- y != levels(y)[[1L]]
-  if (NCOL(y) == 1L) y <- as.double(y)
-  prior <- if (is.null(weights)) rep.int(1, NROW(y)) else as.double(weights)
 
   # Plain 0/1 data need none of the family's set-up, which would take longer than the fit.
-  plain <- native && is_binomial && is.null(mustart) && !is.matrix(y)
-  if (plain && is_binary_(y) && (is.null(weights) || all(prior > 0 & prior == round(prior)))) {
+  if (all(native, is_binomial, is.null(mustart)) && is_plain_binary(y, weights)) {
     return(list(y = y, prior = prior, trials = 1, etastart = etastart, binary = TRUE))
   }
   data <- initialize_family(family, x, y, prior, offset, start, etastart, mustart)

@@ -10,7 +10,7 @@ require_one_response <- function(x) {
 }
 
 #' @exportS3Method sandwich::estfun
-estfun.arma_fit <- function(x, ...) {
+estfun.arma_fit <- function(x, ...) { # nolint: object_name_linter. A method of sandwich.
   require_one_response(x)
   sandwich::estfun(in_stats_class(x), ...)
 }
@@ -18,7 +18,7 @@ estfun.arma_fit <- function(x, ...) {
 # sandwich divides by the rows of estfun(), those with zero weight too, so they count here. It
 # also divides the scores of a glm by a dispersion, which this undoes.
 #' @exportS3Method sandwich::bread
-bread.arma_fit <- function(x, ...) {
+bread.arma_fit <- function(x, ...) { # nolint: object_name_linter. A method of sandwich.
   require_one_response(x)
   fixed <- c("poisson", "binomial", "Negative Binomial")
   dispersion <- if (inherits(x, "arma_glm") && !substr(x$family$family, 1L, 17L) %in% fixed) {

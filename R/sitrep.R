@@ -14,34 +14,46 @@
 #' \dontshow{Sys.setenv(ARMABRIDGE_CACHE_DIR = old)}
 #' @export
 arma_sitrep <- function() {
-  compiler <- tryCatch(describe_toolchain(), armabridge_error = identity)
-  probe <- if (is.character(compiler)) run_probe("probe.cpp") else compiler
-  works <- !inherits(probe, "error")
-  single <- if (works) run_probe("probe_single.cpp")
+  build <- report_build()
   blas <- extSoftVersion()[["BLAS"]]
   speed <- blas_gflops()
-
   facts <- c(
     R = format(getRversion()),
     vendored_versions(),
-    Compiler = if (is.character(compiler)) compiler[[2L]] else "not found",
-    "C++ standard" = if (works) sprintf("C++%d", probe$standard) else "unknown",
-    OpenMP = if (!works) "unknown" else if (probe$openmp) paste(probe$threads, "threads") else "no",
+    build$facts,
     BLAS = sprintf("%s (%.0f GFLOPS)", if (nzchar(blas)) blas else "R's own", speed),
     LAPACK = trimws(paste(La_version(), La_library())),
-    "Single precision" = if (!works) "unknown" else if (isTRUE(single)) "yes" else "no",
-    Cache = sprintf("%s (%.0f MB)", arma_cache_dir(), sum(cache_entries()$size) / 1e6),
-    Probe = if (works) "compiled, and gave the right answer" else "failed"
+    Cache = sprintf("%s (%.0f MB)", arma_cache_dir(), sum(cache_entries()$size) / 1e6)
   )
-  problems <- c(
-    if (!works) conditionMessage(probe),
-    if (inherits(single, "error")) conditionMessage(single),
-    if (works && !probe$openmp) {
-      "This R has no OpenMP, so loops use one thread. Results are the same; only speed differs."
-    },
-    if (!has_tuned_blas() && speed < 15) blas_advice()
-  )
+  problems <- c(build$problems, if (!has_tuned_blas() && speed < 15) blas_advice())
   structure(list(facts = facts, problems = as.character(problems)), class = "arma_sitrep")
+}
+
+# The facts and problems that only compiling can show.
+report_build <- function() {
+  toolchain <- tryCatch(describe_toolchain(), armabridge_error = identity)
+  # make prints the command that asks for the version, and then the answer.
+  compiler <- if (is.character(toolchain)) toolchain[[2L]] else "not found"
+  probe <- if (is.character(toolchain)) run_probe("probe.cpp") else toolchain
+  if (inherits(probe, "error")) {
+    return(
+      list(facts = c(Compiler = compiler, Probe = "failed"), problems = conditionMessage(probe))
+    )
+  }
+  single <- run_probe("probe_single.cpp")
+  list(
+    facts = c(
+      Compiler = compiler,
+      Probe = "compiled, and gave the right answer",
+      "C++ standard" = sprintf("C++%d", probe$standard),
+      OpenMP = if (probe$openmp) paste(probe$threads, "threads") else "no",
+      "Single precision" = if (isTRUE(single)) "yes" else "no"
+    ),
+    problems = c(
+      if (inherits(single, "error")) conditionMessage(single),
+      if (!probe$openmp) "This R has no OpenMP, so loops use one thread. Only speed differs."
+    )
+  )
 }
 
 #' @export

@@ -58,14 +58,14 @@ sanitizer_findings <- function(folder) {
 }
 
 check_sanitizers <- function() {
-  use_makevars("CXXFLAGS = -O1 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined")
-  cat(
-    "LDFLAGS += -fsanitize=address,undefined\n", file = Sys.getenv("R_MAKEVARS_USER"), append = TRUE
+  # R needs the sanitizer's runtime preloaded; the compilers that it starts would only be slowed.
+  use_makevars(
+    "CXX = env -u LD_PRELOAD g++ -std=gnu++14 -fsanitize=address,undefined",
+    "CXXFLAGS = -O1 -g1 -fno-omit-frame-pointer"
   )
   logs <- tempfile("sanitizers")
   dir.create(logs)
   runtime <- function(name) system2("g++", paste0("-print-file-name=", name), stdout = TRUE)
-  # Only R's own process is preloaded, as the compilers that it starts would be slowed.
   preload <- sprintf("env LD_PRELOAD=%s:%s", runtime("libasan.so"), runtime("libstdc++.so"))
   Sys.setenv(
     ASAN_OPTIONS = sprintf("log_path=%s/asan:allocator_may_return_null=1", logs),

@@ -82,17 +82,21 @@ odd_object <- function(depth = 0L) {
   pick(if (depth < 2L) c(makers, nested) else makers)()
 }
 
-# The numbers and shape of an object, as R reads them. Matrix validates the slots that give the
-# values, so to accept an object that Matrix rejects is an error here.
+# Matrix validates the slots that give the values, so to accept what it rejects is an error here.
+matrix_reading <- function(x) {
+  x@Dimnames <- list(NULL, NULL)
+  if (methods::.hasSlot(x, "factors")) x@factors <- list()
+  for (name in setdiff(methods::slotNames(x), c("Dimnames", "factors"))) {
+    attr(x, name) <- as.vector(unclass(attr(x, name)))
+  }
+  methods::validObject(x)
+  as_double_matrix(x)
+}
+
+# The numbers and shape of an object, as R reads them.
 r_reading <- function(x) {
   if (isS4(x)) {
-    x@Dimnames <- list(NULL, NULL)
-    if (methods::.hasSlot(x, "factors")) x@factors <- list()
-    for (name in setdiff(methods::slotNames(x), c("Dimnames", "factors"))) {
-      attr(x, name) <- as.vector(unclass(attr(x, name)))
-    }
-    methods::validObject(x)
-    return(as_double_matrix(x))
+    return(matrix_reading(x))
   }
   if (is.list(x) && inherits(x, "simple_triplet_matrix")) {
     return(
@@ -103,7 +107,7 @@ r_reading <- function(x) {
     return(matrix(c(numeric(), unlist(lapply(x, r_reading))), nrow(x), length(x)))
   }
   stopifnot(
-    is.numeric(unclass(x)) || is.logical(x) || is.complex(x), !inherits(x, c("factor", "Date"))
+    mode(x) %in% c("numeric", "logical", "complex"), !inherits(x, c("factor", "Date"))
   )
   values <- if (inherits(x, "integer64")) as.double(x) else unclass(x)
   `dim<-`(as.vector(values, if (is.complex(x)) "complex" else "double"), attr(x, "dim"))
@@ -130,8 +134,13 @@ is_faithful <- function(type, x, found) {
     return(identical(found, paste(unclass(x))))
   }
   expected <- r_reading(x)
+  tolerance <- if (grepl("^(cx_)?f", type)) 1e-7 else 0
+  keeps_shape(type, found, expected) && same_numbers(as.vector(found), expected, tolerance)
+}
+
+keeps_shape <- function(type, found, expected) {
   shape <- c(dim(expected) %||% length(expected), 1L)
-  keeps_shape <- if (type %in% c("double", "int", "uword", "bool")) {
+  if (type %in% c("double", "int", "uword", "bool")) {
     length(found) == 1L
   } else if (grepl("cube", type, ignore.case = TRUE)) {
     identical(dim(found), dim(expected))
@@ -140,5 +149,4 @@ is_faithful <- function(type, x, found) {
   } else {
     length(shape) <= 3L && any(shape[1:2] == 1L)
   }
-  keeps_shape && same_numbers(as.vector(found), expected, if (grepl("^(cx_)?f", type)) 1e-7 else 0)
 }
