@@ -82,7 +82,7 @@ test_that("the R and Armadillo columns of the manual's table agree", {
   data <- c(data, list(S = crossprod(data$A), x = c(0.5, -1, 2, 1)))
   for (i in seq_len(nrow(table))) {
     expect_equal(
-      withr::with_seed(1L, do.call(translate, c(i, data))),
+      withr::with_seed(1L, drop(do.call(translate, c(i, data)))),
       withr::with_seed(1L, eval(str2lang(table$R[[i]]), data)),
       info = table$What[[i]]
     )

@@ -168,6 +168,14 @@ test_that("an exactly known solution is found, with a large residual and any con
   }
 })
 
+test_that("a nearly exact fit has accurate residuals", {
+  withr::local_seed(15L)
+  x <- 200 + round(rnorm(5000L) * 1024) / 1024
+  noise <- round(rnorm(5000L) * 1024) / 2^20
+  fit <- arma_lm_fit(cbind(1, c(x, x)), 2^20 * (x + 7) + c(noise, -noise))
+  expect_equal(fit$residuals, c(noise, -noise), tolerance = 1e-10)
+})
+
 test_that("wide problems agree, in our kernels and in BLAS", {
   withr::local_seed(10L)
   x <- matrix(rnorm(5000L * 171L), 5000L)

@@ -18,6 +18,7 @@ test_that("conversions hold under gctorture", {
       cpp$other_trip("field<field<vec>>", list(list(1, 2:3), list()), FALSE),
       cpp$other_trip("named<sp_mat>", x, FALSE), cpp$other_trip("sp_mat", matrices[[1L]], FALSE),
       cpp$dense_trip("mat", matrices[[2L]], FALSE), cpp$result_sum(x, x), cpp$result_snapshots(),
+      cpp$returns_past_progress(),
       cpp$label_rows(x[1:2, ]), cpp$scale_mat(x + 0), cpp$iterate(`+`, 1:3, 2L),
       cpp$draw_around_function(cpp$draw_double), cpp$sample_values(1:5, 2L),
       cpp$multinomial(2L, 5L, 1:2),
@@ -33,7 +34,7 @@ test_that("conversions hold under gctorture", {
     compiler::enableJIT(0L)
     vapply(calls, function(call) identical(run(call, FALSE), run(call, TRUE)), NA)
   }, list(matrices))
-  expect_identical(agree, rep(TRUE, 23L))
+  expect_identical(agree, rep(TRUE, 24L))
 })
 
 resident_megabytes <- function() {

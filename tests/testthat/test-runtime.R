@@ -109,7 +109,11 @@ test_that("a long loop can be interrupted, and leaks nothing", {
   cpp <- client()
   protected <- cpp$count_protected()
   signal <- function() system(sprintf("(sleep 0.3; kill -INT %d)", Sys.getpid()), wait = FALSE)
-  expect_identical(tryCatch(cpp$spins(signal, 30), interrupt = function(e) "stopped"), "stopped")
+  spin <- function(warn) tryCatch(cpp$spins(signal, 30, warn), interrupt = function(e) class(e))
+  expect_match(spin(FALSE), "interrupt", all = FALSE)
+  # A warning that is waiting is raised on the way out, without disturbing the jump.
+  expect_warning(seen <- spin(TRUE), "singular")
+  expect_match(seen, "interrupt", all = FALSE)
   expect_identical(cpp$count_live(), 0L)
   expect_identical(cpp$count_protected(), protected)
 })

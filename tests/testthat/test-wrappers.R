@@ -69,8 +69,8 @@ test_that("result holds what Armadillo put there", {
     expect_same(cpp$result_vec(n), as.double(seq_len(n) == 1L))
     expect_same(cpp$result_cube(array(a, c(n, n, 2L))), array(2 * a, c(n, n, 2L)))
   }
-  expect_same(cpp$result_assigned(2, 3, matrix(1:6, 3L)), matrix(1:6 + 0, 3L))
-  expect_error(cpp$result_assigned(2, 3, diag(5)), "size")
+  expect_same(cpp$result_assigned(3, 2, matrix(1:6, 3L)), matrix(1:6 + 0, 3L))
+  expect_error(cpp$result_assigned(2, 3, matrix(1:6, 3L)), "size is fixed")
   expect_same(cpp$result_snapshots(), list(before = rep(1, 20L), after = rep(2, 20L)))
 })
 
@@ -91,9 +91,40 @@ test_that("named carries names in and out", {
     expect_same(round_trip("named<vec>", x[1L, , drop = FALSE], borrow), x[1L, ])
     expect_identical(round_trip("named<sp_mat>", sparse, borrow), sparse)
   }
+  for (frame in list(iris[c(5L, 9L), 1:2], data.frame(a = c(1, 2)))) {
+    expect_same(round_trip("named<mat>", frame), as.matrix(frame))
+  }
+  expect_same(round_trip("named<field<vec>>", list(a = 1, b = 2)), list(a = 1, b = 2))
   expect_equal(client()$column_sums(x), colSums(x))
   expect_identical(rownames(client()$label_rows(diag(2))), c("first", "second"))
   expect_error(
     client()$label_rows(diag(3)), "Expected 3 row names for armabridge::named, but got 2"
   )
+})
+
+test_that("a swap with an inplace argument reaches R, or is an error", {
+  x <- runif(100L)
+  y <- matrix(runif(100L), 10L)
+  expected <- list(x + 1, y + 1)
+  client()$swap_vec(x)
+  client()$swap_mat(y)
+  expect_same(list(x, y), expected)
+  expect_error(client()$swap_cube(array(0, c(5, 5, 5))), "swapped or moved")
+})
+
+# Above 32 MB, memory goes back to the system when it is freed, so a stale pointer would crash.
+test_that("what is moved out of a result stays valid", {
+  expect_identical(sum(client()$moved_vec(numeric(5e6))), 5e6)
+  expect_identical(sum(client()$moved_cube(array(0, c(500, 100, 100)))), 5e6)
+})
+
+test_that("a borrowed ALTREP wrapper stays valid when R gives it new memory", {
+  wrap <- function(x) structure(x, dim = c(5000L, 1000L))
+  make <- function() {
+    shared <- rep(1, 5e6)
+    lapply(1:2, function(i) shared[i])
+    wrap(shared)
+  }
+  x <- make()
+  expect_identical(client()$sum_after(x, function() list(x %*% numeric(1000L), gc())), 5e6)
 })

@@ -15,7 +15,7 @@ namespace {
 
 class progress {
  public:
-  explicit progress(double total, const std::string& name = "") {
+  explicit progress(double total, const std::string& name = "") : total_(total) {
     detail::require_r_thread("armabridge::progress");
     SEXP bar = R_NilValue;
     detail::in_r([&] {
@@ -24,14 +24,19 @@ class progress {
       if (!name.empty()) cli_progress_set_name(bar, name.c_str());
       Rf_unprotect(2);
     });
-    bar_ = bar;
+    const detail::shield kept(bar);
+    bar_ = R_MakeExternalPtr(bar, Rf_install("armabridge::progress"), bar);
+    if (detail::current_frame() == nullptr) return;
+    detail::keep_for_call(bar_);
+    detail::current_frame()->before_exit = finish;
   }
   progress(const progress&) = delete;
   progress& operator=(const progress&) = delete;
 
-  // A destructor must not be left by an R jump, so R runs this one at top level.
+  // R code here could collect the SEXP that the function is returning, so an unfinished bar is
+  // left to the call scope if there is one.
   ~progress() {
-    R_ToplevelExec([](void* bar) { cli_progress_done(static_cast<SEXP>(bar)); }, bar_.data());
+    if (detail::current_frame() == nullptr) finish(bar_);
   }
 
   /// Counts finished steps and checks for an interrupt. Steps of other threads are shown at the
@@ -39,12 +44,28 @@ class progress {
   void tick(std::size_t steps = 1) {
     const std::size_t done = done_.fetch_add(steps, std::memory_order_relaxed) + steps;
     if (!detail::may_call_r()) return;
-    if (CLI_SHOULD_TICK) detail::in_r([&] { cli_progress_set(bar_, static_cast<double>(done)); });
+    if (static_cast<double>(done) >= total_) {
+      finish(bar_);
+    } else if (CLI_SHOULD_TICK) {
+      detail::in_r(
+          [&] { cli_progress_set(R_ExternalPtrProtected(bar_), static_cast<double>(done)); });
+    }
     check_interrupt();
   }
 
  private:
-  cpp11::sexp bar_;
+  /// Does nothing to other objects, or to a bar that is finished. No R jump leaves it.
+  static void finish(SEXP bar) {
+    if (TYPEOF(bar) != EXTPTRSXP || R_ExternalPtrTag(bar) != Rf_install("armabridge::progress"))
+      return;
+    void* open = R_ExternalPtrAddr(bar);
+    R_ClearExternalPtr(bar);
+    if (open != nullptr)
+      R_ToplevelExec([](void* x) { cli_progress_done(static_cast<SEXP>(x)); }, open);
+  }
+
+  double total_;
+  cpp11::sexp bar_;  // Points to cli's bar until that is finished.
   std::atomic<std::size_t> done_{0};
 };
 

@@ -15,6 +15,7 @@ struct converter<T, std::enable_if_t<detail::is_container<T>::value>> {
     const detail::dense_source from = detail::inspect_for<T>(x);
     if (!from.can_share<eT>()) return copy(from);
     detail::claim_view(from.values.data, false);
+    detail::hold_storage(TYPEOF(x) == S4SXP ? detail::slot(x, "x") : x);
     auto* memory = static_cast<eT*>(const_cast<void*>(from.values.data));
     return kind::over(memory, kind::accept(from, kind::name()));
   }

@@ -28,6 +28,9 @@ class handle {
     return self().get()(index...);
   }
 
+  decltype(auto) operator[](arma::uword i) { return self().get()[i]; }
+  decltype(auto) operator[](arma::uword i) const { return self().get()[i]; }
+
   template <typename U>
   T& operator+=(const U& other) {
     self().get() += other;

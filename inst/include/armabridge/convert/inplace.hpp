@@ -3,22 +3,10 @@
 
 #include "dense.hpp"
 #include "handle.hpp"
+#include "pinned.hpp"
 
 namespace armabridge {
 namespace detail {
-
-/// A T over foreign memory. Armadillo refuses to change its number of elements.
-template <typename T>
-struct pinned : T {
-  pinned(typename T::elem_type* memory, const shape& form) : T(dense_kind<T>::over(memory, form)) {}
-};
-
-/// A matrix could still go from 2 x 3 to 3 x 2, so it is built as fixed-size types are.
-template <typename eT>
-struct pinned<arma::Mat<eT>> : arma::Mat<eT> {
-  pinned(eT* memory, const shape& form)
-      : arma::Mat<eT>(arma::arma_fixed_indicator(), form.extent[0], form.extent[1], 0, memory) {}
-};
 
 /// R keeps `1:n` as a rule, which sum() and saveRDS() go on using after the memory is changed.
 template <typename eT>
@@ -46,16 +34,22 @@ class inplace : public handle<inplace<T>, T> {
                 "the types that R stores.");
 
  public:
-  explicit inplace(SEXP x) : object_(x), form_(accept(x)), value_(memory(), form_) {}
+  explicit inplace(SEXP x)
+      : object_(x), form_(accept(x)), memory_(memory()), value_(memory_, form_) {}
 
   /// A copy is another view of the same R object.
   inplace(const inplace& other)
-      : object_(other.object_), form_(other.form_), value_(memory(), form_) {}
+      : object_(other.object_),
+        form_(other.form_),
+        memory_(other.memory_),
+        value_(memory_, form_) {}
 
-  // The few reshapes that Armadillo lets through would leave R reading the numbers wrongly.
+  // The few changes that Armadillo lets through would leave R with the wrong numbers.
   ~inplace() {
-    if (detail::same_extents(kind::shape_of(value_), form_)) return;
-    detail::post_once(detail::note::error, "An armabridge::inplace argument cannot change size.");
+    if (detail::is_still_on(value_, memory_, form_)) return;
+    detail::post_once(
+        detail::note::error,
+        "An armabridge::inplace argument cannot change size, or be swapped or moved.");
   }
 
   inplace& operator=(const inplace& other) {
@@ -96,11 +90,13 @@ class inplace : public handle<inplace<T>, T> {
   eT* memory() const {
     eT* data = nullptr;
     if (form_.size() > 0) detail::in_r([&] { data = detail::writable_data<eT>(object_); });
+    detail::hold_storage(object_);
     return data;
   }
 
   cpp11::sexp object_;
   detail::shape form_;
+  eT* memory_;
   detail::pinned<T> value_;
 };
 

@@ -54,10 +54,22 @@ namespace detail {
 
 inline SEXP text_or_null(SEXP x) { return TYPEOF(x) == STRSXP ? x : R_NilValue; }
 
+/// As in as.matrix(), row numbers are names unless they just count the rows.
+ARMABRIDGE_COLD SEXP row_labels(SEXP frame) {
+  const shield names(Rf_getAttrib(frame, R_RowNamesSymbol));
+  for (R_xlen_t i = 0; TYPEOF(names) == INTSXP && i < Rf_xlength(names); ++i) {
+    if (INTEGER_ELT(names, i) == i + 1) continue;
+    SEXP text = R_NilValue;
+    in_r([&] { text = Rf_coerceVector(names, STRSXP); });
+    return text;
+  }
+  return text_or_null(names);
+}
+
 /// Fills `along` with the names of three dimensions, then the names of the dimensions.
 ARMABRIDGE_COLD void read_labels(SEXP x, labels (&along)[4]) {
   if (TYPEOF(x) == VECSXP && has_class(x, "data.frame")) {
-    along[0] = text_or_null(Rf_getAttrib(x, R_RowNamesSymbol));
+    along[0] = row_labels(x);
     along[1] = text_or_null(Rf_getAttrib(x, R_NamesSymbol));
     return;
   }
@@ -65,7 +77,8 @@ ARMABRIDGE_COLD void read_labels(SEXP x, labels (&along)[4]) {
                   : is_simple_triplet(x) ? list_element(x, "dimnames")
                                          : Rf_getAttrib(x, R_DimNamesSymbol);
   if (TYPEOF(dimnames) != VECSXP) {
-    if (Rf_isVectorAtomic(x) == TRUE) along[0] = text_or_null(Rf_getAttrib(x, R_NamesSymbol));
+    if (Rf_isVector(x) == TRUE && !is_simple_triplet(x))
+      along[0] = text_or_null(Rf_getAttrib(x, R_NamesSymbol));
     return;
   }
   for (R_xlen_t i = 0; i < 3 && i < Rf_xlength(dimnames); ++i) {

@@ -63,6 +63,12 @@ ARMABRIDGE_OUTLINE numbers numbers_of(SEXP x) {
   return out;
 }
 
+/// R's ALTREP wrapper of a shared vector swaps in a copy when R code asks to write to it, as `%*%`
+/// does. The vector that was borrowed must outlive that.
+inline void hold_storage(SEXP x) {
+  for (; ALTREP(x) != 0; x = R_altrep_data1(x)) keep_for_call(R_altrep_data1(x));
+}
+
 inline double* writable_data(SEXP x, const double*) { return REAL(x); }
 inline int* writable_data(SEXP x, const int*) { return INTEGER(x); }
 inline arma::cx_double* writable_data(SEXP x, const arma::cx_double*) {

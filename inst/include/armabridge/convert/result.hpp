@@ -3,6 +3,7 @@
 
 #include "dense.hpp"
 #include "handle.hpp"
+#include "pinned.hpp"
 
 namespace armabridge {
 namespace detail {
@@ -65,7 +66,7 @@ class result : public handle<result<T>, T> {
   template <typename E, typename = typename E::elem_type,
             std::enable_if_t<detail::knows_size<E>::value, int> = 0>
   result(const E& expression) : result(detail::expression_shape(expression, kind::rank)) {
-    value_ = expression;
+    get() = expression;
   }
 
   /// Any other is evaluated, then copied.
@@ -73,45 +74,51 @@ class result : public handle<result<T>, T> {
             std::enable_if_t<!detail::knows_size<E>::value, int> = 0>
   result(const E& expression) : result(static_cast<const T&>(expression), copy_tag()) {}
 
-  result(const result& other) : result(other.value_, copy_tag()) {}
+  result(const result& other) : result(other.get(), copy_tag()) {}
   result(result&& other) noexcept
-      : object_(std::move(other.object_)), value_(std::move(other.value_)) {}
-  ~result() = default;
+      : object_(std::move(other.object_)),
+        form_(other.form_),
+        memory_(other.memory_),
+        value_(memory_, form_) {
+    if (!other.is_intact()) get() = std::move(other.get());
+  }
+
+  // A cube that was moved from has left its pointer with another.
+  ~result() {
+    if (!is_intact()) detail::keep_for_call(object_);
+  }
 
   result& operator=(const result& other) {
-    if (this != &other) value_ = other.value_;
+    if (this != &other) get() = other.get();
     return *this;
   }
   template <typename Expression>
   result& operator=(const Expression& value) {
-    value_ = value;
+    get() = value;
     return *this;
   }
 
   T& get() { return value_; }
   const T& get() const { return value_; }
 
-  /// The R object itself, unless the T has been reshaped or has moved to other memory.
-  SEXP object() const {
-    const bool intact = value_.n_elem > 0 && object_.data() != R_NilValue &&
-                        value_.memptr() == detail::writable_data<eT>(object_) &&
-                        detail::same_extents(kind::shape_of(value_), detail::shape_of(object_));
-    return intact ? object_.data() : converter<T>::write(value_);
-  }
+  /// The R object itself, unless a cube has been reshaped or has moved to other memory.
+  SEXP object() const { return is_intact() ? object_.data() : converter<T>::write(value_); }
 
  private:
   struct copy_tag {};
 
-  explicit result(const detail::shape& form) : object_(allocate(form)), value_(over(form)) {}
-  result(const T& value, copy_tag) : result(kind::shape_of(value)) { value_ = value; }
+  explicit result(const detail::shape& form)
+      : object_(allocate(form)),
+        form_(form),
+        memory_(form.size() == 0 ? nullptr : detail::writable_data<eT>(object_)),
+        value_(memory_, form) {}
+  result(const T& value, copy_tag) : result(kind::shape_of(value)) { get() = value; }
+
+  bool is_intact() const { return detail::is_still_on(value_, memory_, form_); }
 
   static SEXP allocate(const detail::shape& form) {
     detail::require_r_thread("armabridge::result");
     return detail::allocate_array(detail::native_sexptype<eT>(), form);
-  }
-  T over(const detail::shape& form) const {
-    if (form.size() == 0) return kind::make(form);
-    return kind::over(detail::writable_data<eT>(object_), form);
   }
 
   void fill(arma::fill::fill_none) {}
@@ -124,7 +131,9 @@ class result : public handle<result<T>, T> {
   }
 
   cpp11::sexp object_;
-  T value_;
+  detail::shape form_;
+  eT* memory_;
+  detail::pinned<T> value_;
 };
 
 /// Copies, because the result may be changed after R has it. Returning it from a registered

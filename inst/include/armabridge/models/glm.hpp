@@ -179,8 +179,10 @@ class irls {
   double update(source from, bool crosses) {
     on_model_ = from == source::coefficients;
     if (law_.is_native()) return sweep_rows(from, true, crosses && !exact_);
-    if (from == source::family) law_.start(0, 1);
-    sweep_rows(from, false, false);
+    if (from == source::coefficients) sweep_rows(from, false, false);
+    for (arma::uword i = 0; from == source::family && i < y_.n_elem; ++i) {
+      fit_.linear_predictor[i] = law_.start(y_[i], rows_at(0, 0).prior[i]);
+    }
     return evaluate(rows_at(0, y_.n_elem));
   }
 

@@ -56,14 +56,14 @@ inline void store_residuals(const design& data, const block& rows, arma::uword k
 }
 
 /// Fills in fitted values and residuals, which are computed in double-double. With `gradient`, it
-/// also returns X'W(residuals) while each block is in the cache.
+/// also returns X'Wr and then r'Wr for each response, found while a block is in the cache.
 inline std::vector<double_double> find_residuals(const design& data,
                                                  const scaled_solution& solution, bool gradient,
                                                  lm_fit& fit) {
   const std::size_t q = solution.rank();
   fit.fitted.set_size(data.Y.n_rows, data.Y.n_cols);
   fit.residuals.set_size(data.Y.n_rows, data.Y.n_cols);
-  const sweep_plan plan{data.X.n_rows, q + 2, gradient ? q * data.Y.n_cols : 0, false};
+  const sweep_plan plan{data.X.n_rows, q + 2, gradient ? (q + 1) * data.Y.n_cols : 0, false};
   return sweep<double_double>(plan, [&](block& rows, double_double* sums) {
     const std::size_t size = rows.padded_rows();
     double* hi = rows.column(q);
@@ -79,10 +79,13 @@ inline std::vector<double_double> find_residuals(const design& data,
         data.kernels.add_exact_multiple(rows.column(j), size, {-b.hi, -b.lo}, hi, lo);
       }
       store_residuals(data, rows, k, solution.y_scale[k], hi, lo, fit);
-      for (std::size_t j = 0; gradient && j < q; ++j) {
-        sums[k * q + j] =
-            sums[k * q + j] + data.kernels.exact_dot(rows.column(j), nullptr, hi, lo, size);
+      if (!gradient) continue;
+      double_double* own = sums + k * (q + 1);
+      for (std::size_t j = 0; j < q; ++j) {
+        own[j] = own[j] + data.kernels.exact_dot(rows.column(j), nullptr, hi, lo, size);
       }
+      data.kernels.pack(fit.residuals.colptr(k) + rows.first(), rows.rows(), 1, nullptr, lo);
+      own[q].hi += data.kernels.dot(hi, lo, size);
     }
   });
 }
@@ -102,16 +105,27 @@ inline bool fit_quickly(const design& data, double tol, scaled_solution& solutio
   solution.x_scale.ones(p);
   solution.y_scale.ones(data.Y.n_cols);
   solution.coefficients.assign(data.Y.n_cols, std::vector<double_double>(p));
-  const auto add_solution = [&](const auto& right_sides) {
-    for (arma::uword k = 0; k < data.Y.n_cols; ++k) {
-      const auto step =
-          factor.solve([&](std::size_t i) { return rounded(right_sides[k * p + i]); });
-      for (std::size_t j = 0; j < p; ++j) solution.coefficients[k][j].hi += step[j];
+  // Returns the squared length of the change in the weighted fit of response k.
+  const auto add_step = [&](arma::uword k, const auto* right) {
+    const auto step = factor.solve([&](std::size_t i) { return rounded(right[i]); });
+    double change = 0;
+    for (std::size_t j = 0; j < p; ++j) {
+      solution.coefficients[k][j] = solution.coefficients[k][j] + double_double{step[j], 0};
+      change += step[j] * rounded(right[j]);
     }
+    return change;
   };
-  add_solution(cross.data() + p * p);
-  // The first solution has 10 digits or more, so one step of refinement gives all the rest.
-  add_solution(find_residuals(data, solution, true, fit));
+  for (arma::uword k = 0; k < data.Y.n_cols; ++k) add_step(k, &cross[(p + k) * p]);
+
+  // That solution has 10 digits or more, so one step of refinement gives all the rest. Only in a
+  // nearly exact fit does the step matter to the residuals.
+  const std::vector<double_double> sums = find_residuals(data, solution, true, fit);
+  bool stale = false;
+  for (arma::uword k = 0; k < data.Y.n_cols; ++k) {
+    const double_double* gradient = &sums[k * (p + 1)];
+    stale |= !(add_step(k, gradient) <= 1e-23 * gradient[p].hi);
+  }
+  if (stale) find_residuals(data, solution, false, fit);
   return true;
 }
 

@@ -1,6 +1,7 @@
 // What is known about the registered function that is running. See scope.hpp.
 #pragma once
 
+#include <cpp11/R.hpp>
 #include <cstddef>
 
 #include "error.hpp"
@@ -15,6 +16,8 @@ struct call_frame {
   std::size_t first_note;
   int outer_warnings;
   int outer_threads;
+  SEXP kept;                  // Null, or a preserved pairlist.
+  void (*before_exit)(SEXP);  // Called on each kept object, if set.
   int n_views;
   struct {
     const void* memory;
@@ -26,6 +29,19 @@ struct call_frame {
 ARMABRIDGE_LOCAL inline call_frame*& current_frame() {
   static call_frame* frame = nullptr;
   return frame;
+}
+
+/// Keeps an object from R's collector until the running call ends, or for good outside a scope.
+ARMABRIDGE_COLD void keep_for_call(SEXP object) {
+  call_frame* frame = current_frame();
+  if (frame == nullptr) return R_PreserveObject(object);
+  Rf_protect(object);
+  if (frame->kept == nullptr) {
+    frame->kept = Rf_cons(R_NilValue, R_NilValue);
+    R_PreserveObject(frame->kept);
+  }
+  SETCDR(frame->kept, Rf_cons(object, CDR(frame->kept)));
+  Rf_unprotect(1);
 }
 
 /// Armadillo finds aliases by comparing objects, so it cannot see that two arguments share R's

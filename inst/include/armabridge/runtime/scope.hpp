@@ -19,6 +19,8 @@ inline void open_scope(call_frame& frame) {
   frame.first_note = frame.outer == nullptr ? 0 : mail().size.load();
   frame.outer_warnings = mail().warnings.load(std::memory_order_relaxed);
   frame.outer_threads = 0;
+  frame.kept = nullptr;
+  frame.before_exit = nullptr;
   frame.n_views = 0;
   mail().warnings.store(0, std::memory_order_relaxed);
   current_frame() = &frame;
@@ -33,6 +35,7 @@ ARMABRIDGE_OUTLINE void close_scope(void* data) {
 #if defined(_OPENMP)
   if (frame.outer_threads != 0) omp_set_num_threads(frame.outer_threads);
 #endif
+  if (frame.kept != nullptr) R_ReleaseObject(frame.kept);
   current_frame() = frame.outer;
 }
 
@@ -49,19 +52,35 @@ inline void limit_threads(call_frame& frame) {
 #endif
 }
 
+/// The part of leaving that runs R code.
+ARMABRIDGE_OUTLINE void settle(const call_frame& frame) {
+  save_rng();
+  if (frame.before_exit != nullptr) {
+    for (SEXP cell = CDR(frame.kept); cell != R_NilValue; cell = CDR(cell))
+      frame.before_exit(CAR(cell));
+  }
+  deliver_notes();
+}
+
 ARMABRIDGE_OUTLINE SEXP run_in_scope(scoped_call& call) {
   SEXP value = R_NilValue;
   try {
     limit_threads(call.frame);
     value = call.body(call.arguments);
+  } catch (const cpp11::unwind_exception& jump) {
+    // The token holds the jump's value and target, and cpp11 reuses it for any later call to R.
+    const shield carried(CAR(jump.token));
+    const shield target(Rf_duplicate(CDR(jump.token)));
+    settle(call.frame);
+    SETCAR(jump.token, carried);
+    SETCDR(jump.token, target);
+    throw;
   } catch (...) {
-    save_rng();
-    deliver_notes();
+    settle(call.frame);
     throw;
   }
   const shield kept(value);
-  save_rng();
-  deliver_notes();
+  settle(call.frame);
   return value;
 }
 

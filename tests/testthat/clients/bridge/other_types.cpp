@@ -16,6 +16,7 @@ using armabridge::named;
   TRY_TYPE(named<mat>);
   TRY_TYPE(named<cube>);
   TRY_TYPE(named<sp_mat>);
+  TRY_TYPE(named<field<vec>>);
   cpp11::stop("No such type in other_types.cpp.");
 }
 

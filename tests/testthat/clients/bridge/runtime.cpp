@@ -91,9 +91,10 @@ arma::vec solve_singular() { return arma::solve(arma::mat(3, 3, arma::fill::ones
 
 [[cpp11::register]] arma::vec threaded_exp(const arma::vec& x) { return arma::exp(x); }
 
-[[cpp11::register]] void spins(const cpp11::function& first, double seconds) {
+[[cpp11::register]] void spins(const cpp11::function& first, double seconds, bool warn) {
   const tracked guard;
   first();
+  if (warn) solve_singular();
   const auto end = std::chrono::steady_clock::now() + std::chrono::duration<double>(seconds);
   while (std::chrono::steady_clock::now() < end) armabridge::check_interrupt();
 }
@@ -118,4 +119,10 @@ arma::vec solve_singular() { return arma::solve(arma::mat(3, 3, arma::fill::ones
   live_objects += static_cast<int>(arma::randu());
   armabridge::warn("lost with its call");
   Rf_error("%s", "a bare R error");
+}
+
+[[cpp11::register]] SEXP returns_past_progress() {
+  armabridge::progress bar(10);
+  bar.tick();
+  return armabridge::to_r(arma::vec{1, 2, 3});
 }

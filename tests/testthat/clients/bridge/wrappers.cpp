@@ -30,7 +30,7 @@ using namespace cpp11::literals;
 }
 [[cpp11::register]] armabridge::result<arma::vec> result_vec(arma::uword n) {
   armabridge::result<arma::vec> out(n);
-  if (n > 0) out(0) = 1;
+  if (n > 0) out[0] = 1;
   return out;
 }
 [[cpp11::register]] armabridge::result<arma::cube> result_cube(const arma::cube& a) {
@@ -61,4 +61,32 @@ using namespace cpp11::literals;
   out *= 2;
   return cpp11::writable::list(
       {"before"_nm = before, "after"_nm = armabridge::to_r(std::move(out))});
+}
+
+template <typename T>
+void swap_in(T& x) {
+  T next = x + 1;
+  std::swap(x, next);
+}
+[[cpp11::register]] void swap_vec(armabridge::inplace<arma::vec> x) { swap_in(*x); }
+[[cpp11::register]] void swap_mat(armabridge::inplace<arma::mat> x) { swap_in(*x); }
+[[cpp11::register]] void swap_cube(armabridge::inplace<arma::cube> x) { swap_in(*x); }
+
+// Each moves out of a result, which is then destroyed and collected.
+template <typename T>
+T moved_out(const T& x) {
+  T out;
+  {
+    armabridge::result<T> held = x + 1;
+    out = std::move(*held);
+  }
+  R_gc();
+  return out;
+}
+[[cpp11::register]] arma::vec moved_vec(const arma::vec& x) { return moved_out(x); }
+[[cpp11::register]] arma::cube moved_cube(const arma::cube& x) { return moved_out(x); }
+
+[[cpp11::register]] double sum_after(const arma::mat& x, const armabridge::callback<void()>& f) {
+  f();
+  return arma::accu(x);
 }
