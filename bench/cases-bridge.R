@@ -72,7 +72,7 @@ bench_sizes <- function() {
     a <- matrix(sin(seq_len(n * n)), n)
     b <- a + 1
     stopifnot(identical(add(a, b), a + b))
-    calls <- min(1e5, ceiling(2e7 / n^2))
+    calls <- min(1e5, ceiling(1.5e7 / n^2))
     start <- Sys.time()
     for (i in seq_len(calls)) add(a, b)
     as.numeric(Sys.time() - start, units = "secs") / calls
@@ -81,7 +81,7 @@ bench_sizes <- function() {
     sessions <- lapply(packages, function(package) callr::r_session$new())
     on.exit(lapply(sessions, function(session) session$close()))
     in_turn <- function(who) sessions[[who]]$run(time_batch, list(packages[[who]], n))
-    seconds <- replicate(7L, vapply(names(packages), in_turn, 0))
+    seconds <- replicate(5L, vapply(names(packages), in_turn, 0))
     case <- sprintf("a + b, %d x %d", n, n)
     new_rows("Sizes", case, names(packages), apply(seconds, 1L, stats::median))
   }

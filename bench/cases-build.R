@@ -1,11 +1,5 @@
 # Compile times.
 
-seconds_of <- function(code) {
-  start <- now()
-  force(code)
-  now() - start
-}
-
 median_rows <- function(case, rounds, ...) {
   runs <- list(...)
   seconds <- replicate(rounds, vapply(runs, function(run) run(), 0))
@@ -23,7 +17,7 @@ bench_inline <- function() {
     }
     rcpp_function <- function(...) Rcpp::cppFunction(..., depends = "RcppArmadillo")
     median_rows(
-      case, 7L, armabridge = timed(armabridge::arma_function), RcppArmadillo = timed(rcpp_function)
+      case, 5L, armabridge = timed(armabridge::arma_function), RcppArmadillo = timed(rcpp_function)
     )
   }
   unchanged <- edit("X * y")

@@ -15,7 +15,7 @@ bench_fits <- function(group, n, p, label) {
   large <- n > 1000
   rbind(
     compare(
-      group, paste("linear,", label), rounds = 7L, memory = large,
+      group, paste("linear,", label), rounds = 5L, memory = large,
       armabridge = armabridge::arma_lm_fit(x, y)$coefficients, R = stats::lm.fit(x, y)$coefficients,
       RcppEigen = RcppEigen::fastLmPure(x, y, 2L)$coefficients
     ),
@@ -60,7 +60,7 @@ bench_models <- function(blas) {
     bench_formulas(group, 1e6, 20L, "1e6 x 20"),
     bench_formulas(group, 100, 5L, "100 x 5"),
     compare(
-      group, "linear, 1e6 x 20, rank-deficient", rounds = 7L, memory = TRUE,
+      group, "linear, 1e6 x 20, rank-deficient", rounds = 5L, memory = TRUE,
       armabridge = armabridge::arma_lm_fit(data$x, data$y)$coefficients,
       R = stats::lm.fit(data$x, data$y)$coefficients
     )

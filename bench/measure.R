@@ -2,6 +2,12 @@
 
 now <- function() as.numeric(Sys.time())
 
+seconds_of <- function(code) {
+  start <- now()
+  force(code)
+  now() - start
+}
+
 memory_mb <- function(field) {
   if (!file.exists("/proc/self/status")) {
     return(NA_real_)
@@ -42,26 +48,28 @@ new_rows <- function(group, case, who, seconds, mb = NA_real_) {
 
 # Checks that the calls agree, then times them in turn, in a new order each round. The garbage
 # collections that a call causes count towards its time.
-compare <- function(group, case, ..., rounds = 15L, memory = FALSE, tolerance = 1e-8) {
+compare <- function(group, case, ..., rounds = 11L, memory = FALSE, tolerance = 1e-8) {
   calls <- as.list(substitute(list(...)))[-1L]
   if (!has_cpp11armadillo()) calls$cpp11armadillo <- NULL
   runners <- lapply(calls, as_runner, parent.frame())
-  values <- lapply(runners, function(run) withr::with_seed(1L, plain_numbers(run(1L))))
-  for (who in names(values)) {
-    agreement <- all.equal(values[[1L]], values[[who]], tolerance = tolerance)
+  # The first call is the check and the warm-up, and shows whether calls need batching.
+  firsts <- lapply(runners, function(run) {
+    seconds <- seconds_of(value <- withr::with_seed(1L, run(1L)))
+    list(seconds = seconds, value = plain_numbers(value))
+  })
+  for (who in names(firsts)[-1L]) {
+    agreement <- all.equal(firsts[[1L]]$value, firsts[[who]]$value, tolerance = tolerance)
     if (!isTRUE(agreement)) stop(case, ": ", who, " disagrees: ", agreement[[1L]])
   }
-  rm(values)
+  slow <- vapply(firsts, function(first) first$seconds > 0.5, NA)
+  rm(firsts)
 
-  time <- function(run, n) {
-    start <- now()
-    run(n)
-    (now() - start) / n
-  }
-  batch <- vapply(runners, function(run) {
+  time <- function(run, n) seconds_of(run(n)) / n
+  batch <- rep(1, length(runners))
+  batch[!slow] <- vapply(runners[!slow], function(run) {
     n <- 1L
     while ((each <- time(run, n)) * n < 0.02) n <- n * 4L
-    ceiling(0.1 / each)
+    ceiling(0.05 / each)
   }, 0)
   seconds <- matrix(NA_real_, rounds, length(runners))
   for (round in seq_len(rounds)) {

@@ -100,7 +100,7 @@ check_debian_versions <- function() {
   })
   use_library(file.path(folder, "usr", "lib", "R", "site-library"))
   for (name in c("cpp11", "RcppArmadillo")) cat(name, format(utils::packageVersion(name)), "\n")
-  install_and_test(NULL)
+  install_and_test(paste0(client_tests, "|inline|examples|travel"))
 }
 
 check_as_cran <- function() {

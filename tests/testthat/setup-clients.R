@@ -48,7 +48,9 @@ new_bridge_client <- function(path) {
 }
 
 # As a cpp11armadillo package is: no types header and no C++ standard.
-new_dropin_client <- function(path, flags = "-DARMA_OPENMP_THREADS=2 -DARMA_NO_DEBUG") {
+new_dropin_client <- function(path) {
+  # In older Armadillos the second macro also removes the warnings that are tested.
+  flags <- paste("-DARMA_OPENMP_THREADS=2", if (armadillo_version() >= "15.0") "-DARMA_NO_DEBUG")
   dir.create(file.path(path, "src"), recursive = TRUE)
   name <- basename(path)
   writeLines(

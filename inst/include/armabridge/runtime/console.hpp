@@ -17,8 +17,8 @@ class note_buffer : public std::streambuf {
  protected:
   std::streamsize xsputn(const char* text, std::streamsize size) override {
     pending_.append(text, static_cast<std::size_t>(size));
-    // Workers send whole lines, so that their output does not interleave.
-    if (kind_ == note::output && size > 0 && (text[size - 1] == '\n' || may_call_r())) send();
+    // A warning is sent as a whole line, and so is workers' output, lest it interleave.
+    if (size > 0 && (text[size - 1] == '\n' || (kind_ == note::output && may_call_r()))) send();
     return size;
   }
 
