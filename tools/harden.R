@@ -104,7 +104,7 @@ check_debian_versions <- function() {
 }
 
 check_as_cran <- function() {
-  apt_install(c("pandoc", "qpdf"))
+  apt_install(c("devscripts", "pandoc", "qpdf"))
   root <- getwd()
   withr::local_dir(withr::local_tempdir())
   Sys.setenv("_R_CHECK_CRAN_INCOMING_REMOTE_" = "false", MAKEFLAGS = "-j2")
