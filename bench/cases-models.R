@@ -6,29 +6,40 @@ regression_data <- function(n, p) {
   list(x = x, y = eta + stats::rnorm(n), z = as.double(stats::runif(n) < stats::plogis(eta)))
 }
 
-bench_fits <- function(group, n, p, label) {
+bench_linear_fit <- function(group, n, p, label) {
   data <- regression_data(n, p)
   x <- data$x
   y <- data$y
+  compare(
+    group, paste("linear,", label), rounds = if (p > 20L) 3L else 7L, memory = n > 1000,
+    armabridge = armabridge::arma_lm_fit(x, y)$coefficients, R = stats::lm.fit(x, y)$coefficients,
+    RcppEigen = RcppEigen::fastLmPure(x, y, 2L)$coefficients
+  )
+}
+
+bench_logistic_fit <- function(group, n, p, label) {
+  data <- regression_data(n, p)
+  x <- data$x
   z <- data$z
   logit <- stats::binomial()
   large <- n > 1000
-  rbind(
-    compare(
-      group, paste("linear,", label), rounds = 5L, memory = large,
-      armabridge = armabridge::arma_lm_fit(x, y)$coefficients, R = stats::lm.fit(x, y)$coefficients,
-      RcppEigen = RcppEigen::fastLmPure(x, y, 2L)$coefficients
-    ),
-    compare(
-      group, paste("logistic,", label), rounds = if (large) 3L else 15L, memory = large,
-      tolerance = 1e-6,
-      armabridge = armabridge::arma_glm_fit(x, z, logit)$coefficients,
-      R = stats::glm.fit(x, z, family = logit)$coefficients,
-      "fastglm, LLT" = fastglm::fastglmPure(x, z, logit, method = 2L)$coefficients,
-      "fastglm, LDLT" = fastglm::fastglmPure(x, z, logit, method = 3L)$coefficients
-    )
+  compare(
+    group, paste("logistic,", label), rounds = if (large) 3L else 15L, memory = large,
+    tolerance = 1e-6, armabridge = armabridge::arma_glm_fit(x, z, logit)$coefficients,
+    R = stats::glm.fit(x, z, family = logit)$coefficients,
+    "fastglm, LLT" = fastglm::fastglmPure(x, z, logit, method = 2L)$coefficients,
+    "fastglm, LDLT" = fastglm::fastglmPure(x, z, logit, method = 3L)$coefficients
   )
 }
+
+at_each_size <- function(bench, group) {
+  rbind(
+    bench(group, 1e6, 20L, "1e6 x 20"), bench(group, 1e5, 200L, "1e5 x 200"),
+    bench(group, 100, 5L, "100 x 5")
+  )
+}
+
+bench_linear <- function(blas) at_each_size(bench_linear_fit, paste("Regression,", blas))
 
 bench_formulas <- function(group, n, p, label) {
   data <- regression_data(n, p)
@@ -54,9 +65,7 @@ bench_models <- function(blas) {
   data <- regression_data(1e6, 20L)
   data$x[, 20L] <- data$x[, 2L]
   rbind(
-    bench_fits(group, 1e6, 20L, "1e6 x 20"),
-    bench_fits(group, 1e5, 200L, "1e5 x 200"),
-    bench_fits(group, 100, 5L, "100 x 5"),
+    at_each_size(bench_logistic_fit, group),
     bench_formulas(group, 1e6, 20L, "1e6 x 20"),
     bench_formulas(group, 100, 5L, "100 x 5"),
     compare(

@@ -1,4 +1,4 @@
-# The description of the machine, and the plot.
+# What a run leaves behind: the results, the description of the machine, and the plot.
 
 describe_machine <- function() {
   cpu <- if (file.exists("/proc/cpuinfo")) {
@@ -50,4 +50,18 @@ plot_results <- function(results, path) {
     col = ifelse(ratio < 0.95, "firebrick", ifelse(ratio > 1.05, "steelblue4", "grey50"))
   )
   graphics::axis(2L, rows, labels, las = 1L, tick = FALSE)
+}
+
+write_report <- function(results, folder) {
+  dir.create(folder, showWarnings = FALSE)
+  utils::write.csv(results, file.path(folder, "results.csv"), row.names = FALSE)
+  write.dcf(rbind(describe_machine()), file.path(folder, "machine.dcf"))
+  if ("RcppArmadillo" %in% results$who) plot_results(results, file.path(folder, "plot.png"))
+}
+
+# Whole cases are replaced, in their old places, so every ratio comes from a single run.
+replace_cases <- function(old, new) {
+  key <- function(rows) paste(rows$group, rows$case)
+  merged <- rbind(old[!key(old) %in% key(new), ], new)
+  merged[order(match(key(merged), key(old))), ]
 }

@@ -2,7 +2,7 @@
 #
 #   Rscript bench/run.R              everything
 #   Rscript bench/run.R large calls  only these parts
-#   Rscript bench/run.R --publish    everything, and the manual's page gets the results
+#   Rscript bench/run.R --publish    the manual's page gets the cases that were run
 
 source(file.path("tools", "dependencies.R"))
 for (file in c("build.R", "measure.R", "report.R")) source(file.path("bench", file))
@@ -31,16 +31,16 @@ parts <- alist(
   large = bench_large(), small_pages = bench_small_pages(), calls = bench_calls(),
   sizes = bench_sizes(), blas = bench_blas(), loops = bench_loops(), threads = bench_threads(),
   memory = bench_flat_memory(), inline = bench_inline(), package = bench_package(),
-  dropin = bench_dropin(), models = bench_models("default BLAS"),
-  reference = bench_models("reference BLAS"), scaling = bench_scaling()
+  dropin = bench_dropin(), linear = bench_linear("default BLAS"),
+  models = bench_models("default BLAS"), linear_reference = bench_linear("reference BLAS"),
+  models_reference = bench_models("reference BLAS"), scaling = bench_scaling()
 )
 
 args <- commandArgs(trailingOnly = TRUE)
 chosen <- setdiff(args, "--publish")
 if (!all(chosen %in% names(parts))) stop("The parts are: ", toString(names(parts)))
-if (length(chosen) > 0L && "--publish" %in% args) stop("Only a whole run can be published.")
 if (length(chosen) == 0L) chosen <- names(parts)
-if (is.null(reference_blas())) chosen <- setdiff(chosen, "reference")
+if (is.null(reference_blas())) chosen <- chosen[!endsWith(chosen, "reference")]
 
 install_test_tools()
 apt_install(c("libopenblas0-pthread", "r-cran-bigmemory", "r-cran-bh"))
@@ -49,20 +49,14 @@ tryCatch(install_needs("Config/Needs/bench"), error = function(e) {
 })
 install_armabridge(tempfile("library"))
 Sys.setenv(ARMABRIDGE_CACHE_DIR = tempfile("cache"))
-build_kernels()
+if (!all(grepl("^(linear|models|scaling|inline|package)", chosen))) build_kernels()
 
 results <- do.call(rbind, lapply(chosen, function(name) {
-  run_part(parts[[name]], if (name == "reference") reference_blas())
+  run_part(parts[[name]], if (endsWith(name, "reference")) reference_blas())
 }))
 
-out <- file.path("bench", "out")
-dir.create(out, showWarnings = FALSE)
-utils::write.csv(results, file.path(out, "results.csv"), row.names = FALSE)
-write.dcf(rbind(describe_machine()), file.path(out, "machine.dcf"))
-if ("RcppArmadillo" %in% results$who) plot_results(results, file.path(out, "plot.png"))
+write_report(results, file.path("bench", "out"))
 if ("--publish" %in% args) {
-  dir.create(file.path("vignettes", "results"), showWarnings = FALSE)
-  stopifnot(
-    file.copy(dir(out, full.names = TRUE), file.path("vignettes", "results"), overwrite = TRUE)
-  )
+  folder <- file.path("vignettes", "results")
+  write_report(replace_cases(utils::read.csv(file.path(folder, "results.csv")), results), folder)
 }

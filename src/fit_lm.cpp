@@ -6,8 +6,9 @@ using namespace cpp11::literals;
 namespace {
 
 /// As in lm.fit(), one response gives vectors.
-cpp11::sexp by_response(const arma::mat& values) {
-  return values.n_cols == 1 ? armabridge::to_r(values.unsafe_col(0)) : armabridge::to_r(values);
+cpp11::sexp by_response(const cpp11::sexp& matrix) {
+  if (Rf_ncols(matrix) == 1) Rf_setAttrib(matrix, R_DimSymbol, R_NilValue);
+  return matrix;
 }
 
 }  // namespace
@@ -15,11 +16,21 @@ cpp11::sexp by_response(const arma::mat& values) {
 [[cpp11::register]] cpp11::list fit_lm_(const arma::mat& x, const arma::mat& y,
                                         const arma::vec& weights, const arma::vec& offset,
                                         double tol, bool tuned_blas) {
-  const armabridge::lm_fit fit = armabridge::fit_lm(x, y, weights, offset, {tol, tuned_blas});
+  // These two are as long as the data, so the fit writes them straight into R's memory.
+  armabridge::result<arma::mat> fitted(y.n_rows, y.n_cols, arma::fill::none);
+  armabridge::result<arma::mat> residuals(y.n_rows, y.n_cols, arma::fill::none);
+  armabridge::lm_fit fit;
+  fit.fitted = arma::mat(fitted->memptr(), y.n_rows, y.n_cols, false, true);
+  fit.residuals = arma::mat(residuals->memptr(), y.n_rows, y.n_cols, false, true);
+  armabridge::fit_lm_into(fit, x, y, weights, offset, {tol, tuned_blas});
+  // Whether a move keeps the memory is up to Armadillo's version.
+  if (fit.fitted.memptr() != fitted->memptr()) fitted = fit.fitted;
+  if (fit.residuals.memptr() != residuals->memptr()) residuals = fit.residuals;
+
   return cpp11::writable::list({
-      "coefficients"_nm = by_response(fit.coefficients),
-      "residuals"_nm = by_response(fit.residuals),
-      "fitted.values"_nm = by_response(fit.fitted),
+      "coefficients"_nm = by_response(armabridge::to_r(fit.coefficients)),
+      "residuals"_nm = by_response(armabridge::to_r(std::move(residuals))),
+      "fitted.values"_nm = by_response(armabridge::to_r(std::move(fitted))),
       "rank"_nm = fit.rank(),
       "df.residual"_nm = armabridge::to_r(fit.df_residual),
       "kept"_nm = armabridge::indices(fit.kept),

@@ -119,6 +119,8 @@ check_installs <- function() {
   root <- getwd()
   withr::local_dir(withr::local_tempdir())
   run_r(c("CMD", "build", "--no-build-vignettes", root))
+  # Some twenty packages are built from source, twice.
+  use_makevars("CFLAGS = -O0", "CXXFLAGS = -O0", "CXX11FLAGS = -O0")
   tarball <- normalizePath(list.files(".", "[.]tar[.]gz$"))
   try_route <- function(route) {
     library <- withr::local_tempdir()

@@ -131,13 +131,13 @@ inline bool fit_quickly(const design& data, double tol, scaled_solution& solutio
 
 }  // namespace detail
 
-/// Least squares of each column of Y on X. An empty `weights` or `offset` means none.
-inline lm_fit fit_lm(const arma::mat& X, const arma::mat& Y, const arma::vec& weights = {},
-                     const arma::vec& offset = {}, const lm_control& control = {}) {
+/// As fit_lm(). If `fit.fitted` and `fit.residuals` have the size of Y, their memory is used.
+inline void fit_lm_into(lm_fit& fit, const arma::mat& X, const arma::mat& Y,
+                        const arma::vec& weights = {}, const arma::vec& offset = {},
+                        const lm_control& control = {}) {
   const detail::design data{X, Y, weights, offset, detail::choose_kernels(), control.tuned_blas};
   const arma::uword used = detail::check_design(data, control.tol);
   if (Y.n_cols == 0) detail::fail("`y` has no columns.");
-  lm_fit fit;
   detail::scaled_solution solution;
   const bool may_have_full_rank = X.n_cols > 0 && X.n_cols <= used;
   if (!may_have_full_rank || !detail::fit_quickly(data, control.tol, solution, fit)) {
@@ -148,6 +148,13 @@ inline lm_fit fit_lm(const arma::mat& X, const arma::mat& Y, const arma::vec& we
   fit.df_residual = used - solution.rank();
   fit.kept = std::move(solution.kept);
   fit.R = std::move(solution.R);
+}
+
+/// Least squares of each column of Y on X. An empty `weights` or `offset` means none.
+inline lm_fit fit_lm(const arma::mat& X, const arma::mat& Y, const arma::vec& weights = {},
+                     const arma::vec& offset = {}, const lm_control& control = {}) {
+  lm_fit fit;
+  fit_lm_into(fit, X, Y, weights, offset, control);
   return fit;
 }
 
