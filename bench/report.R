@@ -34,9 +34,9 @@ plot_results <- function(results, path) {
   ratio <- pairs$seconds.y / pairs$seconds.x
   labels <- paste0(pairs$case, ifelse(grepl("without", pairs$group), " (no huge pages)", ""))
 
-  grDevices::png(path, width = 900L, height = 120L + 22L * nrow(pairs), res = 100L)
+  grDevices::png(path, width = 1000L, height = 120L + 22L * nrow(pairs), res = 100L)
   on.exit(grDevices::dev.off())
-  graphics::par(mar = c(4, 19, 0.5, 1), cex = 0.8)
+  graphics::par(mar = c(4, 25, 0.5, 1), cex = 0.8)
   rows <- seq_along(ratio)
   plot(
     ratio, rows, type = "n", log = "x", xlim = range(0.8, ratio), yaxt = "n", ylab = "",
