@@ -45,8 +45,7 @@ struct wrapped_vector {
   return writable::list({"doubles"_nm = as_doubles(whole), "integers"_nm = as_integers(real)});
 }
 
-[[cpp11::register]] list writable_forms(writable::doubles_matrix<> x, writable::integers y) {
-  x(0, 0) = 1.5;
+[[cpp11::register]] list writable_forms(const writable::doubles_matrix<>& x, writable::integers y) {
   y.push_back(9);
   const vec kept = as_Col(writable::doubles({1.0, 2.0}));
   R_gc();
