@@ -60,12 +60,18 @@ test_that("a killed build does no harm, and its remains are removed", {
   started <- function() list.files(arma_cache_dir(), "^header.args$", recursive = TRUE)
   while (job$is_alive() && length(started()) == 0L) Sys.sleep(0.05)
   job$kill_tree()
-  expect_true(cache_entries()$draft)
-  Sys.setFileTime(cache_entries()$path, Sys.time() - 3600)
+  draft <- cache_entries()$path
 
   withr::local_options(armabridge.precompile = FALSE)
   expect_identical(compile(answer(5L))$f(), 5L)
-  expect_false(cache_entries()$draft)
+  expect_true(dir.exists(draft))
+
+  # A compiler that outlived the kill may still be writing there, which makes the draft look new.
+  for (attempt in 1:5) {
+    Sys.setFileTime(draft, Sys.time() - 3600)
+    prune_cache()
+  }
+  expect_false(dir.exists(draft))
 })
 
 test_that("the cache keeps to its size, and clearing it spares other files", {

@@ -79,6 +79,8 @@ test_that("use_armadillo() makes a package that builds, and is safe to run twice
   writeLines(sub("^// \\[\\[", "[[", readLines(code)), code)
   cpp11::cpp_register(path, quiet = TRUE)
   install_package(path)
+  # Neither library hides its symbols, and each must still have working state of its own.
+  expect_identical(client("dropin")$via_int_col(1:20), 1:20)
   expect_identical(getExportedValue("old", "total")(1:4), 10)
 })
 

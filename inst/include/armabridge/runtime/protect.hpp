@@ -21,9 +21,21 @@ class shield {
   SEXP object_;
 };
 
+/// Not a lambda: for one inside a hidden function, GCC hides cpp11's static token but shares its
+/// guard between libraries, so the second library to be loaded would never create its token.
+struct r_task {
+  void (*code)(void*);
+  void* data;
+
+  SEXP operator()() const {
+    code(data);
+    return R_NilValue;
+  }
+};
+
 /// One instance of cpp11's machinery serves every caller, which shortens each build.
 ARMABRIDGE_OUTLINE void call_r(void (*code)(void*), void* data) {
-  cpp11::unwind_protect([&] { code(data); });
+  cpp11::unwind_protect(r_task{code, data});
 }
 
 /// Runs `code`, which may raise an R condition but must not throw or own C++ resources.
