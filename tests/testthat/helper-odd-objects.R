@@ -85,7 +85,7 @@ odd_object <- function(depth = 0L) {
 # Matrix validates the slots that give the values, so to accept what it rejects is an error here.
 matrix_reading <- function(x) {
   x@Dimnames <- list(NULL, NULL)
-  if (methods::.hasSlot(x, "factors")) x@factors <- list()
+  if ("factors" %in% methods::slotNames(x)) x@factors <- list()
   for (name in setdiff(methods::slotNames(x), c("Dimnames", "factors"))) {
     attr(x, name) <- as.vector(unclass(attr(x, name)))
   }
