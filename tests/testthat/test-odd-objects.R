@@ -12,7 +12,7 @@ test_that("odd objects are refused or read as R reads them, by every converter",
   accepted <- stats::setNames(integer(length(types)), types)
   wrong <- character()
   for (case in seq_len(as.integer(Sys.getenv("ARMABRIDGE_ODD_OBJECTS", "1000")))) {
-    x <- odd_object()
+    x <- suppressWarnings(odd_object())
     before <- serialize(x, NULL, version = 2L)
     for (type in types) {
       found <- tryCatch(round_trip(type, x, case %% 2L == 0L), error = identity)
