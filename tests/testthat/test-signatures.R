@@ -78,6 +78,7 @@ test_that("scalars neither wrap around nor lose bits", {
   expect_error(cpp$element_at(1:3, 1:2), "Expected one number .* got an integer vector of length 2")
   expect_error(round_trip("int", 3e9), "from -2147483647 to 2147483647")
   expect_error(round_trip("bool", NA), "Expected TRUE or FALSE for bool, but got NA")
+  expect_error(round_trip("bool", .Date(TRUE)), "got an object of class Date")
   expect_same(round_trip("double", bit64::as.integer64(5)), 5)
   expect_same(cpp$power_of_two(30), as.integer(2^30))
   expect_same(cpp$power_of_two(31), 2^31)

@@ -94,6 +94,7 @@ test_that("a malformed object is an error that names the fault", {
     "element 3 of slot j is 7" = broken(by_row, j = c(0L, 0L, 7L)),
     "element 2 of j is NA" = broken(triplets, j = c(0L, NA, 2L)),
     "outside its triangle" = broken(Matrix::tril(good), uplo = "U"),
+    "slot x has 1 values, not 0" = broken(Matrix::Diagonal(2L), x = 5),
     "slot uplo is neither" = broken(Matrix::tril(good), uplo = "X"),
     "element 1 of slot perm is 0" = broken(methods::as(2:1, "pMatrix"), perm = 0:1),
     "element 2 of i is 3" = `$<-`(slam, "i", c(1L, 3L)),

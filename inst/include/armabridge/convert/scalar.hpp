@@ -46,7 +46,7 @@ struct converter<T, std::enable_if_t<detail::is_number<T>()>> {
 template <>
 struct converter<bool> {
   static bool read(SEXP x) {
-    if (TYPEOF(x) != LGLSXP || Rf_xlength(x) != 1) {
+    if (detail::numbers_of(x).type != detail::storage::logical || Rf_xlength(x) != 1) {
       detail::refuse("TRUE or FALSE", {"", "bool", ""}, x);
     }
     if (LOGICAL_ELT(x, 0) == NA_LOGICAL)

@@ -138,8 +138,9 @@ ARMABRIDGE_OUTLINE void add_unit_diagonal(triplets& out) {
 }
 
 ARMABRIDGE_OUTLINE void add_diagonal(triplets& out, SEXP x, const target& type) {
-  if (flag_slot(x, out.class_name, "diag", 'U', 'N')) return add_unit_diagonal(out);
-  const arma::uword n = out.form.extent[0];
+  const bool unit = flag_slot(x, out.class_name, "diag", 'U', 'N');
+  if (unit) add_unit_diagonal(out);
+  const arma::uword n = unit ? 0 : out.form.extent[0];
   const std::vector<double> values = as_real_values(x_slot(x, out.class_name, n), type);
   for (arma::uword k = 0; k < n; ++k) {
     const bool pattern_na = out.class_name[0] == 'n' && std::isnan(values[k]);
