@@ -44,7 +44,7 @@ struct converter<basic_indices<Word>> {
 
   static SEXP write(const basic_indices<Word>& value) {
     // Checked first, as the largest word would wrap around to 0.
-    detail::fit_r_integer(value.memptr(), value.n_elem);
+    detail::require_exact_doubles(value.memptr(), value.n_elem);
     return converter<arma::Col<Word>>::write(*value + 1);
   }
 };

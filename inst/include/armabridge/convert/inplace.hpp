@@ -34,19 +34,14 @@ class inplace : public handle<inplace<T>, T> {
                 "the types that R stores.");
 
  public:
-  explicit inplace(SEXP x)
-      : object_(x), form_(accept(x)), memory_(memory()), value_(memory_, form_) {}
+  explicit inplace(SEXP x) : inplace(x, accept(x)) {}
 
   /// A copy is another view of the same R object.
-  inplace(const inplace& other)
-      : object_(other.object_),
-        form_(other.form_),
-        memory_(other.memory_),
-        value_(memory_, form_) {}
+  inplace(const inplace&) = default;
 
   // The few changes that Armadillo lets through would leave R with the wrong numbers.
   ~inplace() {
-    if (detail::is_still_on(value_, memory_, form_)) return;
+    if (value_.is_intact()) return;
     detail::post_once(
         detail::note::error,
         "An armabridge::inplace argument cannot change size, or be swapped or moved.");
@@ -62,14 +57,16 @@ class inplace : public handle<inplace<T>, T> {
     return *this;
   }
 
-  T& get() { return value_; }
-  const T& get() const { return value_; }
+  T& get() { return value_.get(); }
+  const T& get() const { return value_.get(); }
   SEXP object() const { return object_; }
 
  private:
+  inplace(SEXP x, const detail::shape& form) : object_(x), value_(memory_of(x, form), form) {}
+
   static detail::shape accept(SEXP x) {
-    const detail::phrase name = detail::name_of(kind::name());
-    const detail::target type{"armabridge::inplace<", name.text, ">"};
+    detail::target type = kind::name();
+    type.wrapper = "armabridge::inplace";
     const detail::numbers values = detail::numbers_of(x);
     if (values.type != detail::native_storage<eT>()) {
       detail::fail(
@@ -84,19 +81,18 @@ class inplace : public handle<inplace<T>, T> {
           "Run x <- x + 0L first.",
           detail::name_of(type).text);
     }
-    return kind::accept(detail::inspect_for<T>(x), type);
+    using source = detail::dense_source;
+    return kind::accept(source{x, source::layout::array, detail::shape_of(x), values, {}}, type);
   }
 
-  eT* memory() const {
+  static eT* memory_of(SEXP x, const detail::shape& form) {
     eT* data = nullptr;
-    if (form_.size() > 0) detail::in_r([&] { data = detail::writable_data<eT>(object_); });
-    detail::hold_storage(object_);
+    if (form.size() > 0) detail::in_r([&] { data = detail::writable_data<eT>(x); });
+    detail::hold_storage(x);
     return data;
   }
 
   cpp11::sexp object_;
-  detail::shape form_;
-  eT* memory_;
   detail::pinned<T> value_;
 };
 

@@ -75,17 +75,13 @@ class result : public handle<result<T>, T> {
   result(const E& expression) : result(static_cast<const T&>(expression), copy_tag()) {}
 
   result(const result& other) : result(other.get(), copy_tag()) {}
-  result(result&& other) noexcept
-      : object_(std::move(other.object_)),
-        form_(other.form_),
-        memory_(other.memory_),
-        value_(memory_, form_) {
-    if (!other.is_intact()) get() = std::move(other.get());
+  result(result&& other) noexcept : object_(std::move(other.object_)), value_(other.value_) {
+    if (!other.value_.is_intact()) get() = std::move(other.get());
   }
 
   // A cube that was moved from has left its pointer with another.
   ~result() {
-    if (!is_intact()) detail::keep_for_call(object_);
+    if (!value_.is_intact()) detail::keep_for_call(object_);
   }
 
   result& operator=(const result& other) {
@@ -98,23 +94,19 @@ class result : public handle<result<T>, T> {
     return *this;
   }
 
-  T& get() { return value_; }
-  const T& get() const { return value_; }
+  T& get() { return value_.get(); }
+  const T& get() const { return value_.get(); }
 
   /// The R object itself, unless a cube has been reshaped or has moved to other memory.
-  SEXP object() const { return is_intact() ? object_.data() : converter<T>::write(value_); }
+  SEXP object() const { return value_.is_intact() ? object_.data() : converter<T>::write(get()); }
 
  private:
   struct copy_tag {};
 
   explicit result(const detail::shape& form)
       : object_(allocate(form)),
-        form_(form),
-        memory_(form.size() == 0 ? nullptr : detail::writable_data<eT>(object_)),
-        value_(memory_, form) {}
+        value_(form.size() == 0 ? nullptr : detail::writable_data<eT>(object_), form) {}
   result(const T& value, copy_tag) : result(kind::shape_of(value)) { get() = value; }
-
-  bool is_intact() const { return detail::is_still_on(value_, memory_, form_); }
 
   static SEXP allocate(const detail::shape& form) {
     detail::require_r_thread("armabridge::result");
@@ -127,12 +119,10 @@ class result : public handle<result<T>, T> {
     static_assert(std::is_same<Fill, arma::fill::fill_zeros>::value ||
                       std::is_same<Fill, arma::fill::fill_ones>::value,
                   "armabridge::result takes arma::fill::zeros, ones or none.");
-    value_.fill(eT(std::is_same<Fill, arma::fill::fill_ones>::value ? 1 : 0));
+    get().fill(eT(std::is_same<Fill, arma::fill::fill_ones>::value ? 1 : 0));
   }
 
   cpp11::sexp object_;
-  detail::shape form_;
-  eT* memory_;
   detail::pinned<T> value_;
 };
 

@@ -14,10 +14,12 @@ struct target {
   const char* prefix;
   const char* stem;
   const char* suffix;
+  const char* wrapper = nullptr;  // A template that takes the type, such as inplace.
 };
 
 ARMABRIDGE_COLD phrase name_of(const target& type) {
-  return say("%s%s%s", type.prefix, type.stem, type.suffix);
+  if (type.wrapper == nullptr) return say("%s%s%s", type.prefix, type.stem, type.suffix);
+  return say("%s<%s%s%s>", type.wrapper, type.prefix, type.stem, type.suffix);
 }
 
 /// The start of Armadillo's short names for this element type, or null if it has none.

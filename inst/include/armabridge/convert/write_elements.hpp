@@ -30,21 +30,21 @@ std::uint64_t magnitude(eT value) {
   return value > 0 ? bits : 0 - bits;
 }
 
-/// Says whether all fit R's integer, and fails if one does not even fit a double.
 template <typename eT>
-bool fit_r_integer(const eT* from, arma::uword size) {
-  std::uint64_t largest = 0;
+void require_exact_doubles(const eT* from, arma::uword size) {
   for (arma::uword i = 0; i < size; ++i) {
     const std::uint64_t value = magnitude(from[i]);
-    if (value > std::uint64_t{1} << 53) {
-      fail(
-          "Element %lld of the result is %s%llu, but R holds whole numbers exactly only up to "
-          "2^53.",
-          wide(i + 1), from[i] > 0 ? "" : "-", static_cast<unsigned long long>(value));
-    }
-    largest = value > largest ? value : largest;
+    if (value <= std::uint64_t{1} << 53) continue;
+    fail("Element %lld of the result is %s%llu, but R holds whole numbers exactly only up to 2^53.",
+         wide(i + 1), from[i] > 0 ? "" : "-", static_cast<unsigned long long>(value));
   }
-  return largest <= INT_MAX;
+}
+
+/// One comparison and no branch on the sign. INT_MIN is R's NA.
+template <typename eT>
+bool fits_r_integer(eT value) {
+  constexpr std::uint64_t offset = std::is_signed<eT>::value ? INT_MAX : 0;
+  return static_cast<std::uint64_t>(value) + offset <= offset + INT_MAX;
 }
 
 template <typename To, typename eT, typename Convert>
@@ -73,7 +73,7 @@ SEXP write_doubles(const eT* from, const shape& form) {
 
 template <typename eT, std::enable_if_t<is_foreign_integer<eT>::value, int> = 0>
 SEXP write_doubles(const eT* from, const shape& form) {
-  fit_r_integer(from, form.size());
+  require_exact_doubles(from, form.size());
   return write_as<double>(from, form, [](eT value) { return static_cast<double>(value); });
 }
 
@@ -84,10 +84,18 @@ SEXP write_elements(const eT* from, const shape& form) {
   return write_as<To>(from, form, [](eT value) { return to_r_element(value); });
 }
 
+/// Most whole numbers fit R's integer, so that is tried first, in one pass.
 template <typename eT, std::enable_if_t<is_foreign_integer<eT>::value, int> = 0>
 SEXP write_elements(const eT* from, const shape& form) {
-  if (!fit_r_integer(from, form.size())) return write_doubles(from, form);
-  return write_as<int>(from, form, [](eT value) { return static_cast<int>(value); });
+  SEXP out = allocate_array(INTSXP, form);
+  const arma::uword size = form.size();
+  if (size == 0) return out;
+  int* to = INTEGER(out);
+  for (arma::uword i = 0; i < size; ++i) {
+    if (!fits_r_integer(from[i])) return write_doubles(from, form);
+    to[i] = static_cast<int>(from[i]);
+  }
+  return out;
 }
 
 }  // namespace detail
