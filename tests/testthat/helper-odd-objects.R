@@ -123,7 +123,7 @@ same_numbers <- function(a, b, tolerance) {
 
 # Whether `found` is what `type` should have made of `x`.
 is_faithful <- function(type, x, found) {
-  type <- sub("^named<(.*)>$", "\\1", type)
+  type <- sub("^(named|inplace)<(.*)>$", "\\2", type)
   if (startsWith(type, "field<")) {
     inner <- sub("^field<(.*)>$", "\\1", type)
     each <- function(i) is_faithful(inner, .subset2(x, i), found[[i]])

@@ -78,10 +78,11 @@ client <- function(name = "bridge") {
   asNamespace(name)
 }
 
-round_trip <- function(type, x, borrow = FALSE) {
-  trip <- if (grepl("^(sp_|field|named)", type)) client()$other_trip else client()$dense_trip
-  trip(type, x, borrow)
+trip_for <- function(type) {
+  if (grepl("^(sp_|field|named|inplace)", type)) client()$other_trip else client()$dense_trip
 }
+
+round_trip <- function(type, x, borrow = FALSE) trip_for(type)(type, x, borrow)
 
 # Compiles quietly, and returns the functions.
 compile <- function(code = NULL, ...) {

@@ -1,6 +1,7 @@
 #include "round_trip.h"
 
 using namespace arma;
+using armabridge::inplace;
 using armabridge::named;
 
 [[cpp11::register]] SEXP other_trip(const std::string& type, SEXP x, bool borrow) {
@@ -17,6 +18,10 @@ using armabridge::named;
   TRY_TYPE(named<cube>);
   TRY_TYPE(named<sp_mat>);
   TRY_TYPE(named<field<vec>>);
+  TRY_TYPE(inplace<vec>);
+  TRY_TYPE(inplace<Mat<int>>);
+  TRY_TYPE(inplace<cx_mat>);
+  TRY_TYPE(inplace<cube>);
   cpp11::stop("No such type in other_types.cpp.");
 }
 
