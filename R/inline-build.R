@@ -109,7 +109,8 @@ essential_lines <- function(log, labels) {
   is_error <- grepl("error:|undefined reference|cannot find", log)
   blamed <- own & is_error
   keep <- if (any(blamed)) {
-    blamed | (is_error & grepl("static.assert|#error|armabridge", log))
+    # clang leaves the word "#error" out of the messages of config.hpp.
+    blamed | (is_error & grepl("static.assert|#error|armabridge/config[.]hpp", log))
   } else {
     (is_error & cumsum(is_error) <= 3L) | (own & grepl("required from|requested here", log))
   }

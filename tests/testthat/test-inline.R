@@ -76,6 +76,20 @@ test_that("a compiler error points at the user's file and line", {
   expect_error(compile(file = path), "mine.h:2:", fixed = TRUE)
 })
 
+test_that("errors inside Armadillo's templates are left out beside one in the user's code", {
+  code <- c(
+    "[[cpp11::register]] arma::vec f(const arma::vec& x) {",
+    "  arma::mat complex_parts(x, x);",
+    "  return absent;",
+    "}"
+  )
+  failure <- expect_error(compile(code), "code.cpp:3:", fixed = TRUE)
+  inner <- grep("armadillo_bits.*error:", failure$log, value = TRUE)
+  inner <- grep("static.assert", inner, value = TRUE, invert = TRUE)
+  skip_if(length(inner) == 0L, "this compiler stops at the static assertion")
+  expect_false(grepl(substr(inner[[1L]], 1L, 200L), conditionMessage(failure), fixed = TRUE))
+})
+
 test_that("source files are read as people save them", {
   text <- "// caf\u00e9\n[[cpp11::register]] std::string f() {\n  return \"\u00e9\"; }"
   encode <- function(to, x = text) iconv(x, "UTF-8", to, toRaw = TRUE)[[1L]]
