@@ -80,6 +80,7 @@ test_that("a malformed object is an error that names the fault", {
   by_row <- methods::as(good, "RsparseMatrix")
   triplets <- methods::as(good, "TsparseMatrix")
   slam <- slam::as.simple_triplet_matrix(diag(2))
+  swap <- methods::as(2:1, "pMatrix")
   faults <- list(
     "element 3 of slot i is 3" = broken(good, i = c(0L, 1L, 3L)),
     "element 1 of slot i is -1" = broken(good, i = c(-1L, 1L, 2L)),
@@ -96,7 +97,10 @@ test_that("a malformed object is an error that names the fault", {
     "outside its triangle" = broken(Matrix::tril(good), uplo = "U"),
     "slot x has 1 values, not 0" = broken(Matrix::Diagonal(2L), x = 5),
     "slot uplo is neither" = broken(Matrix::tril(good), uplo = "X"),
-    "element 1 of slot perm is 0" = broken(methods::as(2:1, "pMatrix"), perm = 0:1),
+    "element 1 of slot perm is 0" = broken(swap, perm = 0:1),
+    "slot perm has 2 twice" = broken(swap, perm = c(2L, 2L)),
+    "pMatrix is malformed: it is not square" = broken(swap, Dim = 2:3),
+    "slot margin is neither" = broken(swap, margin = 3L),
     "element 2 of i is 3" = `$<-`(slam, "i", c(1L, 3L)),
     "row 1, column 1 is given twice" = utils::modifyList(slam, list(i = c(1L, 1L), j = c(1L, 1L)))
   )

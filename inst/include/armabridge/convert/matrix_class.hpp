@@ -37,6 +37,7 @@ inline bool class_is(const char* name, const char* codes) {
 inline bool is_dense_class(const char* name) { return class_is(name, "gesysptrtp"); }
 inline bool is_symmetric_class(const char* name) { return class_is(name, "sCsRsTsysp"); }
 inline bool is_triangular_class(const char* name) { return class_is(name, "tCtRtTtrtp"); }
+inline bool is_permutation_class(const char* name) { return name[0] == 'p'; }
 
 ARMABRIDGE_FAILS void malformed(const char* class_name, const phrase& cause) {
   fail("The %s is malformed: %s.", class_name, cause.text);
@@ -55,7 +56,7 @@ ARMABRIDGE_COLD shape dim_slot(SEXP x, const char* class_name) {
                    {static_cast<arma::uword>(INTEGER_ELT(dim, 0)),
                     static_cast<arma::uword>(INTEGER_ELT(dim, 1)), 1}};
   const bool square = is_symmetric_class(class_name) || is_triangular_class(class_name) ||
-                      class_is(class_name, "di");
+                      class_is(class_name, "di") || is_permutation_class(class_name);
   if (square && form.extent[0] != form.extent[1]) malformed(class_name, say("it is not square"));
   return form;
 }

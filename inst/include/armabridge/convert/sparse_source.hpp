@@ -151,15 +151,22 @@ ARMABRIDGE_OUTLINE void add_diagonal(triplets& out, SEXP x, const target& type) 
 /// One 1 in each row; from Matrix 1.6 on, in each column if `margin` is 2.
 ARMABRIDGE_OUTLINE void add_index_matrix(triplets& out, SEXP x) {
   SEXP margin = slot(x, "margin");
-  const bool by_col =
-      TYPEOF(margin) == INTSXP && Rf_xlength(margin) == 1 && INTEGER_ELT(margin, 0) == 2;
+  const bool is_one_integer = TYPEOF(margin) == INTSXP && Rf_xlength(margin) == 1;
+  const int side = margin == R_NilValue ? 1 : is_one_integer ? INTEGER_ELT(margin, 0) : 0;
+  if (side != 1 && side != 2) malformed(out.class_name, say("slot margin is neither 1L nor 2L"));
+  const bool by_col = side == 2;
   const index_slot perm = integer_slot(slot(x, "perm"), out.class_name, "slot perm");
   if (perm.size != out.form.extent[by_col ? 1 : 0]) {
     malformed(out.class_name, say("slot perm has the wrong length"));
   }
+  std::vector<bool> taken(is_permutation_class(out.class_name) ? perm.size : 0);
   for (arma::uword k = 0; k < perm.size; ++k) {
     const arma::uword other =
         checked_index(perm, k, 1, out.form.extent[by_col ? 0 : 1], out.class_name, "slot perm");
+    if (!taken.empty()) {
+      if (taken[other]) malformed(out.class_name, say("slot perm has %lld twice", wide(other + 1)));
+      taken[other] = true;
+    }
     out.entries.push_back({by_col ? other : k, by_col ? k : other, 1.0});
   }
 }
