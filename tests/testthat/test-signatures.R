@@ -89,6 +89,7 @@ test_that("scalars neither wrap around nor lose bits", {
 test_that("a result past R's limits is an error", {
   expect_error(client()$zeros(2^31, 0), "2147483648 x 0, but no dimension in R can exceed")
   expect_error(client()$sparse_by_element(2^31), "a dgCMatrix allows at most")
+  expect_error(client()$sparse_claiming(2^31), "with 2147483648 non-zeros, but a dgCMatrix allows")
   expect_error(client()$result_assigned(2e9, 2e9, 1), "more than an R vector can hold")
 })
 

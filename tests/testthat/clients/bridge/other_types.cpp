@@ -36,6 +36,13 @@ using armabridge::named;
   return out;
 }
 
+// Only claims its count, since a real matrix past R's limit would take 34 GB.
+[[cpp11::register]] arma::sp_mat sparse_claiming(arma::uword n_nonzero) {
+  sp_mat out(100000, 100000);
+  access::rw(out.n_nonzero) = n_nonzero;
+  return out;
+}
+
 [[cpp11::register]] cpp11::list sparse_views(const arma::sp_mat& x) {
   using namespace cpp11::literals;
   return cpp11::writable::list({"t"_nm = x.t(), "cols"_nm = x.cols(0, 1), "sum"_nm = x + x});
