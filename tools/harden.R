@@ -3,6 +3,7 @@
 
 source(file.path("tools", "dependencies.R"))
 source(file.path("tools", "compile.R"))
+source(file.path("tools", "sanitizers.R"))
 
 client_tests <- "signatures|dense|sparse|wrappers|runtime|random|dropin|odd-objects|lm"
 
@@ -48,48 +49,6 @@ check_headers <- function(quick) {
   run_all(commands)
 }
 
-# R and the tools that it starts have leaks of their own; ours are allocated by our libraries.
-sanitizer_findings <- function(folder) {
-  text <- paste(unlist(lapply(list.files(folder, full.names = TRUE), readLines)), collapse = "\n")
-  reports <- strsplit(text, "\n\n", fixed = TRUE)[[1L]]
-  is_leak <- grepl("leak of", reports, fixed = TRUE)
-  ours <- grepl("#[1-3] [^\n]*(armabridge|arma::|bridge[.]so|dropin[.]so)", reports)
-  reports[grepl("ERROR: AddressSanitizer|runtime error", reports) | (is_leak & ours)]
-}
-
-check_sanitizers <- function() {
-  # R needs the sanitizer's runtime preloaded; the compilers that it starts would only be slowed.
-  use_makevars(
-    "CXX = env -u LD_PRELOAD g++ -std=gnu++14 -fsanitize=address,undefined",
-    "CXXFLAGS = -O1 -g1 -fno-omit-frame-pointer"
-  )
-  logs <- tempfile("sanitizers")
-  dir.create(logs)
-  runtime <- function(name) system2("g++", paste0("-print-file-name=", name), stdout = TRUE)
-  preload <- sprintf("env LD_PRELOAD=%s:%s", runtime("libasan.so"), runtime("libstdc++.so"))
-  Sys.setenv(
-    ASAN_OPTIONS = sprintf("log_path=%s/asan:allocator_may_return_null=1", logs),
-    LSAN_OPTIONS = "exitcode=0",
-    UBSAN_OPTIONS = sprintf("log_path=%s/ubsan", logs)
-  )
-  library <- tempfile("library")
-  dir.create(library)
-  use_library(library)
-  run_r(
-    c("CMD", "INSTALL", "--clean", "--no-test-load", "--no-byte-compile", "-l", library, "."),
-    "MAKEFLAGS=-j2"
-  )
-  script <- tempfile(fileext = ".R")
-  writeLines(c(
-    "source('tools/dependencies.R')",
-    sprintf("if (!run_tests('%s')) quit(status = 1L)", client_tests)
-  ), script)
-  status <- system(paste(preload, file.path(R.home("bin"), "Rscript"), shQuote(script)))
-  findings <- sanitizer_findings(logs)
-  cat(findings, sprintf("%d sanitizer findings.\n", length(findings)), sep = "\n\n")
-  status == 0L && length(findings) == 0L
-}
-
 # Unpacks Debian's packages into a library of their own, ahead of CRAN's.
 check_debian_versions <- function() {
   folder <- tempfile("debian")
@@ -104,13 +63,21 @@ check_debian_versions <- function() {
 }
 
 check_as_cran <- function() {
-  apt_install(c("devscripts", "pandoc", "qpdf"))
+  latex <- paste0("texlive-", c("latex-base", "latex-recommended", "fonts-recommended"))
+  apt_install(c("devscripts", "pandoc", "qpdf", "texinfo", "tidy", latex))
   root <- getwd()
   withr::local_dir(withr::local_tempdir())
-  Sys.setenv("_R_CHECK_CRAN_INCOMING_REMOTE_" = "false", MAKEFLAGS = "-j2")
+  # R's default font for code is in a TeX package of over a gigabyte.
+  Sys.setenv(
+    "_R_CHECK_CRAN_INCOMING_REMOTE_" = "false", MAKEFLAGS = "-j2", R_RD4PDF = "times,hyper"
+  )
   run_r(c("CMD", "build", root))
-  run_r(c("CMD", "check", "--as-cran", "--no-manual", list.files(".", "[.]tar[.]gz$")))
-  !any(grepl("^Status: .*(ERROR|WARNING)", readLines("armabridge.Rcheck/00check.log")))
+  run_r(c("CMD", "check", "--as-cran", list.files(".", "[.]tar[.]gz$")))
+  found <- tools::check_packages_in_dir_details(logs = "armabridge.Rcheck/00check.log")
+  # The first holds Armadillo's headers, and the second asks a server for the time.
+  excused <- c("installed package size", "for future file timestamps")
+  is_excused <- found$Status == "NOTE" & found$Check %in% excused
+  all(is_excused | found$Status %in% c("OK", "Note_to_CRAN_maintainers"))
 }
 
 # Installs from a tarball and from git, each into an empty library, and works far from the checkout.
@@ -135,7 +102,11 @@ check_installs <- function() {
 parts <- list(
   "headers-quick" = function() check_headers(quick = TRUE),
   headers = function() check_headers(quick = FALSE),
-  sanitizers = check_sanitizers,
+  sanitizers = function() {
+    use_makevars(sanitizer_makevars)
+    Sys.setenv(ARMABRIDGE_ODD_OBJECTS = "10000")
+    check_sanitizers(client_tests)
+  },
   "odd-objects" = function() {
     Sys.setenv(ARMABRIDGE_ODD_OBJECTS = "100000")
     install_and_test("odd-objects")
