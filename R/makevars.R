@@ -7,7 +7,7 @@ makevars_names <- c("Makevars", "Makevars.in", "Makevars.win", "Makevars.win.in"
 # falls back on a plain Makevars, so a new Makevars.win would hide the user's flags there.
 makevars_files <- function(root) {
   found <- makevars_names[file.exists(file.path(root, "src", makevars_names))]
-  found <- found[!paste0(found, ".in") %in% found]
+  found <- found[!sprintf("%s.in", found) %in% found]
   covered <- function(names) any(names %in% found)
   file.path("src", c(
     found,

@@ -11,6 +11,7 @@ expect_clean_check <- function(path, libpath = .libPaths()) {
 
 # Documents and loads the package in a new process, and fits the regression of the README.
 develop <- function(path) {
+  skip_if_not_installed("devtools")
   callr::r(env = c(MAKEFLAGS = "-j2"), args = list(path, mtcars_mat), function(path, data) {
     devtools::document(path, quiet = TRUE)
     devtools::load_all(path, quiet = TRUE)
@@ -27,12 +28,12 @@ new_package <- function(name = "my.pkg", env = parent.frame()) {
 
 test_that("a created package passes R CMD check, and works with devtools", {
   skip_on_cran()
-  skip_if_not_installed("devtools")
   path <- new_package()
   expect_clean_check(path)
   generated <- c("NAMESPACE", "man/ols_mat.Rd", "R/cpp11.R", "src/cpp11.cpp")
   before <- snapshot_folder(path)[generated]
-  expect_equal(develop(path), list(readme_fit, matrix(readme_fit)))
+  fits <- develop(path)
+  expect_equal(fits, list(readme_fit, matrix(readme_fit)))
   expect_identical(snapshot_folder(path)[generated], before)
 })
 
@@ -70,6 +71,9 @@ test_that("use_armadillo() makes a package that builds, and is safe to run twice
   path <- existing_package(list(NAMESPACE = "exportPattern(\"^total\")"))
   quietly(use_armadillo(path))
   once <- snapshot_folder(path)
+  expect_setequal(
+    list.files(file.path(path, "src")), c("Makevars", "Makevars.win", "code.cpp", "old_types.h")
+  )
   expect_length(quietly(use_armadillo(path)), 0L)
   expect_identical(snapshot_folder(path), once)
   expect_length(quietly(use_armadillo(new_package())), 0L)
@@ -126,7 +130,6 @@ test_that("use_armadillo() keeps what the user wrote, down to encoding and line 
 
 test_that("a vendored package builds with only base R, passes the check, and works with devtools", {
   skip_on_cran()
-  skip_if_not_installed("devtools")
   path <- new_package()
   quietly(cpp_vendor(path))
   expect_null(read_field(path, "LinkingTo"))
@@ -156,7 +159,8 @@ test_that("a vendored package builds with only base R, passes the check, and wor
     }
   )
   expect_equal(scan(text = output, quiet = TRUE), readme_fit)
-  expect_equal(develop(path)[[1L]], readme_fit)
+  fits <- develop(path)
+  expect_equal(fits[[1L]], readme_fit)
 })
 
 test_that("vendoring again updates the copy, and unvendoring restores every byte", {
