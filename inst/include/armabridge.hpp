@@ -5,6 +5,7 @@
 #include "armabridge/convert/all.hpp"
 #include "armabridge/convert/callback.hpp"
 #include "armabridge/convert/sample.hpp"
+#include "armabridge/runtime/c_math.hpp"
 #include "armabridge/runtime/interrupt.hpp"
 #include "armabridge/runtime/parallel.hpp"
 

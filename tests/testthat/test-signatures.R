@@ -77,6 +77,9 @@ test_that("scalars neither wrap around nor lose bits", {
   expect_error(cpp$element_at(1:3, NA), "is NA")
   expect_error(cpp$element_at(1:3, 1:2), "Expected one number .* got an integer vector of length 2")
   expect_error(round_trip("int", 3e9), "from -2147483647 to 2147483647")
+  for (missing in list(NA, NA_integer_, NA_real_)) {
+    expect_error(round_trip("int", missing), "Expected a whole number for int, but got NA")
+  }
   expect_error(round_trip("bool", NA), "Expected TRUE or FALSE for bool, but got NA")
   expect_error(round_trip("bool", .Date(TRUE)), "got an object of class Date")
   expect_same(round_trip("double", bit64::as.integer64(5)), 5)

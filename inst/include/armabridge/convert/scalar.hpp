@@ -26,6 +26,14 @@ constexpr target scalar_target() {
           ""};
 }
 
+/// A lone int is a count or a position, and C++ would take its NA for -2147483648.
+inline bool is_na_int(int value) { return value == na_integer; }
+
+template <typename T>
+bool is_na_int(const T&) {
+  return false;
+}
+
 }  // namespace detail
 
 template <typename T>
@@ -36,6 +44,7 @@ struct converter<T, std::enable_if_t<detail::is_number<T>()>> {
     if (!detail::accepts<T>(from.type) || from.size != 1) detail::refuse("one number", type, x);
     T value{};
     detail::read_elements(from, &value, type);
+    if (detail::is_na_int(value)) detail::fail("Expected a whole number for int, but got NA.");
     return value;
   }
 

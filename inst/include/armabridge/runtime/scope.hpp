@@ -2,6 +2,7 @@
 // the random seed and raises waiting warnings on the way out, however the function ends.
 #pragma once
 
+#include "hints.hpp"
 #include "mailbox.hpp"
 #include "rng_state.hpp"
 
@@ -93,7 +94,7 @@ ARMABRIDGE_OUTLINE SEXP run_guarded(void* call) {
   } catch (const cpp11::unwind_exception& cause) {
     jump = cause.token;
   } catch (const std::exception& cause) {
-    std::snprintf(message, sizeof message, "%s", cause.what());
+    std::snprintf(message, sizeof message, "%s%s", cause.what(), hint_for(cause.what()));
   } catch (...) {
     std::snprintf(message, sizeof message, "C++ threw something that is not a std::exception.");
   }
