@@ -21,8 +21,9 @@ plan_build <- function(program) {
   } else {
     "-g0"
   }
-  # Leaving out a `return` compiles, and then crashes R.
-  common <- c("-Wno-attributes", "-Werror=return-type", "-fdiagnostics-color=never", mode)
+  # Both would compile: leaving out a `return` crashes R, and X[i, j] reads element j.
+  strict <- c("-Werror=return-type", "-Werror=unused-value")
+  common <- c("-Wno-attributes", strict, "-fdiagnostics-color=never", mode)
   header_args <- c(common, rbind("-isystem", own), flags[!is_link_only & !is_include])
 
   toolchain <- describe_toolchain()
@@ -100,29 +101,6 @@ compile_unit <- function(plan, header, folder) {
   link_args <- c(linker, file.path(header, "runtime.o"), plan$link_args)
   write_arguments(link_args, file.path(folder, "link.args"))
   run_make("armabridge-library", folder)
-}
-
-# A mistake inside a template comes with pages of context. This keeps the errors on the user's own
-# lines, or else the first errors and the lines that led to them.
-essential_lines <- function(log, labels) {
-  own <- Reduce(`|`, lapply(labels, function(label) startsWith(log, label)))
-  is_error <- grepl("error:|undefined reference|cannot find", log)
-  blamed <- own & is_error
-  keep <- if (any(blamed)) {
-    # clang leaves the word "#error" out of the messages of config.hpp.
-    blamed | (is_error & grepl("static.assert|#error|armabridge/config[.]hpp", log))
-  } else {
-    (is_error & cumsum(is_error) <= 3L) | (own & grepl("required from|requested here", log))
-  }
-  # The compiler quotes the line, and marks the place, under its message.
-  is_quote <- grepl("^\\s*[0-9]* \\|", log)
-  keep <- keep | (is_quote & c(FALSE, blamed[!is_quote])[cumsum(!is_quote) + 1L])
-  substr(utils::head(if (any(keep)) log[keep] else log, 25L), 1L, 500L)
-}
-
-abort_compilation <- function(program, log) {
-  shown <- c("The C++ code did not compile.", essential_lines(log, program$labels))
-  abort("compile", paste(shown, collapse = "\n"), advice_for(log), log = log)
 }
 
 # The files outside the program and the installed packages that the build read.

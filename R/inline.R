@@ -10,6 +10,11 @@
 #' Armadillo's macros is compiled without the precompiled header, unless you give the macro in
 #' `flags`. `options(armabridge.precompile = FALSE)` turns precompiling off.
 #'
+#' @section Habits from R:
+#' Some R code is valid C++ with another meaning. `x <- y;`, `X[i, j]` and other statements with no
+#' effect are errors here. `n^2`, and an `auto` variable that could write to a `const&` argument,
+#' give a warning. These checks find the usual forms only, and a package's build has none of them.
+#'
 #' @section Saving functions:
 #' The functions carry their source, with the headers that it includes by a relative path. They
 #' can be saved with [saveRDS()] or sent to a worker, and rebuild themselves on the first call
@@ -57,7 +62,9 @@ arma_source <- function(file = NULL, code = NULL, env = parent.frame(), flags = 
     path <- source_path(file)
     new_program(read_source(path), path, dirname(path), flags, debug)
   }
+  refuse_arrows(program)
   functions <- lapply(load_program(program), new_inline_function, program)
+  warn_about_habits(program)
   list2env(functions, env)
   invisible(functions)
 }
@@ -67,21 +74,31 @@ arma_source <- function(file = NULL, code = NULL, env = parent.frame(), flags = 
 arma_function <- function(code, env = parent.frame(), flags = character(), debug = FALSE) {
   lines <- code_lines(code)
   plain <- blank_comments(lines)
+  if (length(lines) == 1L && grepl("^[^({]*[.](cpp|cc|hpp|h)$", lines)) {
+    abort("argument", "`code` looks like a path, not C++ code.", "Use arma_source() for a file.")
+  }
   preamble <- grepl("^\\s*($|#|using\\b|\\[\\[\\s*cpp11::linking_to[^]]*\\]\\]\\s*$)", plain)
   if (all(preamble)) abort("argument", "`code` holds no function.")
   # Both go on the function's own line, so that line numbers stay the user's.
   first <- which(!preamble)[[1L]]
-  mark <- if (!any(grepl("cpp11::register", plain, fixed = TRUE))) "[[cpp11::register]] "
+  mark <- if (!any(grepl("cpp11::register", plain, fixed = TRUE))) register_mark
   start <- regexpr("\\S", plain[[first]])
   lines[[first]] <- paste0(
     substr(lines[[first]], 1L, start - 1L), function_preamble, mark,
     substring(lines[[first]], start)
   )
   functions <- arma_source(code = lines, env = env, flags = flags, debug = debug)
+  if (!is.null(mark) && count_functions(lines) > 1L) {
+    warning(
+      "`code` holds several functions, and R gets only the first. ",
+      "Put [[cpp11::register]] before each one that R should see.", call. = FALSE
+    )
+  }
   invisible(functions[[length(functions)]])
 }
 
 function_preamble <- "using namespace ::cpp11; "
+register_mark <- "[[cpp11::register]] "
 
 # What compiler messages call code that came as a string.
 code_label <- "code.cpp"
@@ -99,6 +116,9 @@ source_path <- function(file) {
   if (grepl("[\n{]", file) && !file.exists(file)) {
     abort("argument", "`file` looks like C++ code, not a path.", "Use arma_source(code = ...).")
   }
-  if (!utils::file_test("-f", file)) abort("argument", sprintf("There is no file '%s'.", file))
+  if (!utils::file_test("-f", file)) {
+    folder <- if (!is_absolute(file)) sprintf("The working directory is '%s'.", getwd())
+    abort("argument", sprintf("There is no file '%s'.", file), folder)
+  }
   absolute_path(file)
 }

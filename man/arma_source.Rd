@@ -46,6 +46,13 @@ Armadillo's macros is compiled without the precompiled header, unless you give t
 \code{flags}. \code{options(armabridge.precompile = FALSE)} turns precompiling off.
 }
 
+\section{Habits from R}{
+
+Some R code is valid C++ with another meaning. \code{x <- y;}, \code{X[i, j]} and other statements with no
+effect are errors here. \code{n^2}, and an \code{auto} variable that could write to a \verb{const&} argument,
+give a warning. These checks find the usual forms only, and a package's build has none of them.
+}
+
 \section{Saving functions}{
 
 The functions carry their source, with the headers that it includes by a relative path. They

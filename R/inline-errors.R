@@ -1,0 +1,54 @@
+# Turning a compiler's output into an error that a newcomer can act on.
+
+# A mistake inside a template comes with pages of context. This keeps the errors on the user's own
+# lines, or else the first errors and the lines that led to them.
+essential_lines <- function(log, labels) {
+  own <- Reduce(`|`, lapply(labels, function(label) startsWith(log, label)))
+  is_error <- grepl("error:|undefined reference|cannot find", log)
+  blamed <- own & is_error
+  keep <- if (any(blamed)) {
+    # clang leaves the word "#error" out of the messages of config.hpp.
+    blamed | (is_error & grepl("static.assert|#error|armabridge/config[.]hpp", log))
+  } else {
+    (is_error & cumsum(is_error) <= 3L) | (own & grepl("required from|requested here", log))
+  }
+  # The compiler quotes the line, and marks the place, under its message.
+  is_quote <- grepl("^\\s*[0-9]* \\|", log)
+  keep <- keep | (is_quote & c(FALSE, blamed[!is_quote])[cumsum(!is_quote) + 1L])
+  substr(utils::head(if (any(keep)) log[keep] else log, 25L), 1L, 500L)
+}
+
+# Takes what arma_function() added out of a quoted line, and shifts the marks under it to match.
+hide_preamble <- function(lines) {
+  added <- regexpr(
+    paste0("\\Q", function_preamble, "\\E(\\Q", register_mark, "\\E)?"), lines, perl = TRUE
+  )
+  block <- cumsum(!grepl("^\\s+\\|", lines))
+  for (i in which(added > 0L)) {
+    at <- block == block[[i]]
+    after <- added[[i]] + attr(added, "match.length")[[i]]
+    lines[at] <- paste0(substr(lines[at], 1L, added[[i]] - 1L), substring(lines[at], after))
+  }
+  lines
+}
+
+# The usual mistakes, by the words of g++ and clang++.
+mistake_hints <- c(
+  "expected .}." = "A `{` has no closing `}`.",
+  "did you mean .arma::" = "Write arma:: before the names of Armadillo's types and functions.",
+  "operator ?\"\" ?_nm" = "Add the line `using namespace cpp11::literals;`.",
+  "operand of comma" = "Index a matrix with round brackets, as in X(i, j).",
+  "operator\\^" = "For a power, write pow(x, 2).",
+  "read-only location|returns a const value|.const arma::.*discards qualifiers" =
+    "A `const&` argument cannot be changed. Leave out `const` and `&` to work on a copy.",
+  "(convert|conversion from).*(Glue|Op)<.* to .*double. (in|$)|Glue<.*return type .double." =
+    "A 1 x 1 matrix is not a number. Write arma::as_scalar(...), or arma::dot(x, y)."
+)
+
+abort_compilation <- function(program, log) {
+  errors <- grep("error:", log, fixed = TRUE, value = TRUE)
+  applies <- vapply(names(mistake_hints), function(pattern) any(grepl(pattern, errors)), NA)
+  shown <- c("The C++ code did not compile.", hide_preamble(essential_lines(log, program$labels)))
+  hints <- c(unname(mistake_hints[applies]), advice_for(log))
+  abort("compile", paste(shown, collapse = "\n"), hints, log = log)
+}

@@ -1,0 +1,59 @@
+# Habits from R that are valid C++ with another meaning, so that the compiler lets them through.
+
+# The code as one string, without comments, text or preprocessor lines.
+bare_code <- function(lines) {
+  lines <- gsub("\"(?:\\\\.|[^\"\\\\])*+\"", "\"\"", blank_comments(lines), perl = TRUE)
+  paste(sub("^\\s*#.*", "", lines), collapse = "\n")
+}
+
+# The first match's "<label>:<line>", or NULL. In `pattern`, (?&parens) is a balanced (...).
+locate <- function(pattern, code, label) {
+  balanced <- "(?(DEFINE)(?<parens>\\((?:[^()]++|(?&parens))*+\\)))"
+  at <- regexpr(paste0(balanced, pattern), code, perl = TRUE)
+  if (at > 0L) sprintf("%s:%d", label, 1L + nchar(gsub("[^\n]", "", substr(code, 1L, at))))
+}
+
+# A statement `x <- y;` compares x with -y, and throws the answer away.
+arrow_statement <- paste0(
+  "(?:[;{}]|\\belse\\b|\\b(?:for|if|while)\\s*(?&parens))\\s*+",
+  "(?:(?!(?:return|throw)\\b)[A-Za-z_](?:[\\w.:]|->|(?&parens)|\\[[^]]*\\])*+\\s*+)+",
+  "\\K<-(?!\\s*[0-9]+\\s*[>,])(?=[^;{}]*;)",
+  # The parts of a loop's header are not statements.
+  "|\\bfor\\s*(?&parens)(*SKIP)(*FAIL)"
+)
+
+refuse_arrows <- function(program) {
+  where <- locate(arrow_statement, bare_code(program$files[[1L]]), program$labels[[1L]])
+  if (!is.null(where)) {
+    abort("habit", paste0(where, ": `<-` does not assign in C++."), "Write `=` in its place.")
+  }
+}
+
+# `auto x = X.col(0)` drops the const of X, which may be the caller's own memory.
+writable_view <- function(code) {
+  names <- regmatches(code, gregexpr("\\bconst\\s+[\\w:<>]+\\s*&\\s*\\K\\w+", code, perl = TRUE))
+  views <- "cols?|rows?|sub(?:mat|vec|cube)|diag|elem|(?:head|tail)\\w*|slices|tube|unsafe_col"
+  paste0(
+    "\\bconst\\s+auto\\b(*SKIP)(*FAIL)|\\bauto\\s+\\w+\\s*=\\s*",
+    "(?:", paste(c(names[[1L]], "(*FAIL)"), collapse = "|"), ")",
+    "(?:[.](?:", views, ")|(?=\\([^;]*\\bspan\\b))(?&parens)\\s*;"
+  )
+}
+
+warn_about_habits <- function(program) {
+  code <- bare_code(program$files[[1L]])
+  warn_at <- function(pattern, ...) {
+    where <- locate(pattern, code, program$labels[[1L]])
+    if (!is.null(where)) warning(where, ": ", ..., call. = FALSE)
+  }
+  warn_at("\\^\\s*[2-9]\\b", "`^` is not a power in C++. Write pow(x, 2) for x^2.")
+  warn_at(
+    writable_view(code), "writing to this `auto` variable would change the caller's data. ",
+    "Name its type, such as arma::vec, for a copy, or write `const auto` to only read it."
+  )
+}
+
+count_functions <- function(lines) {
+  bodies <- gsub("\\{(?:[^{}]++|(?R))*+\\}", "{}", bare_code(lines), perl = TRUE)
+  sum(gregexpr("\\)\\s*\\{", bodies)[[1L]] > 0L)
+}

@@ -1,0 +1,108 @@
+# What a newcomer's usual mistakes lead to.
+
+define <- function(...) {
+  skip_on_cran()
+  quietly(arma_function(c(...), env = new.env()))
+}
+
+as_program <- function(code) new_program(code_lines(code), "code.cpp", tempdir())
+
+test_that("abs() of one number keeps its fraction and its size, and gamma() is flagged", {
+  f <- define(
+    "arma::vec f(double x, arma::sword big, arma::uword i, const arma::vec& v) {",
+    "  using namespace arma;",
+    "  return {abs(x), abs(float(x)), double(abs(big)), double(abs(i - 5)), accu(abs(v))};",
+    "}"
+  )
+  expect_same(f(-2.5, -2^40, 3L, c(-0.5, 1)), c(2.5, 2.5, 2^40, 2, 1.5))
+  with_std <- c(
+    "#include <math.h>", "using namespace std;", "double g(double x) { return abs(x); }"
+  )
+  expect_same(define(with_std)(-0.25), 0.25)
+
+  skip_if_not(grepl("linux-gnu", R.version$os))
+  expect_message(arma_function("double h(double x) { return gamma(x); }", new.env()), "tgamma")
+})
+
+test_that("`<-` as a statement is an error, and as a comparison is not", {
+  statements <- c(
+    "y <- x * 2;", "y<-x;", "double s <- 0;", "X(i, f(j)) <- 1;", "X.col(0) <- x;", "x[i] <- 1;",
+    "if (a) y <- x;", "if (a) {} else y <- x;", "for (int i = 0; i < n; ++i) y <- x;",
+    "g([&](int i) { y(i) <- i; });"
+  )
+  for (statement in statements) {
+    code <- c("void f() {", statement, "}")
+    expect_error(arma_function(code), "code.cpp:2: `<-` does not assign", info = statement)
+  }
+  comparisons <- c(
+    "if (x<-1) y = 0;", "for (int i = -5; i<-1; ++i) {}", "return x <-1;", "return(x)<-1;",
+    "bool b = x <- 1;", "bool b[] = {x<-1, true};", "g<-1>(x);", "// y <- x;",
+    "g(\"; y <- x;\");", "while (x <- 1) ++x;", "if (a) return (double)x<-1;"
+  )
+  for (comparison in comparisons) {
+    expect_null(refuse_arrows(as_program(c("void f() {", comparison, "}"))), info = comparison)
+  }
+})
+
+test_that("`^`, and an `auto` view of a const argument, give a warning", {
+  expect_warning(
+    define("int f(int n) { return n^2; }"), "code.cpp:1: `^` is not a power", fixed = TRUE
+  )
+  check <- function(line) {
+    warn_about_habits(as_program(c("void f(const arma::mat& X, arma::mat Y) {", line, "}")))
+  }
+  for (view in c("X.col(0)", "X.rows(0, g(1))", "X.diag()", "X(arma::span::all, 0)")) {
+    expect_warning(check(sprintf("auto x = %s;", view)), "code.cpp:2: writing to this `auto`")
+    expect_silent(check(sprintf("const auto x = %s;", view)))
+    expect_silent(check(sprintf("arma::vec x = %s;", view)))
+  }
+  harmless <- c("auto y = Y.col(0);", "auto n = X(0, 1);", "auto x = X.col(0).eval();", "i ^ 1;")
+  for (line in harmless) expect_silent(check(line))
+})
+
+test_that("a compiler's error comes with the remedy", {
+  mistakes <- c(
+    "round brackets" = "double f(const arma::mat& X) { return X[1, 1]; }",
+    "no closing `}`" = "int f() { if (true) { return 1; }",
+    "Write arma:: before" = "double f(vec x) { return 1; }",
+    "pow(x, 2)" = "arma::vec f(const arma::vec& x) { return x ^ 2; }",
+    "Leave out `const`" = "void f(const arma::vec& x) { x(0) = 1; }",
+    "arma::as_scalar" = "double f(const arma::vec& x) { return x.t() * x; }"
+  )
+  for (hint in names(mistakes)) {
+    failure <- expect_error(define(mistakes[[hint]]), hint, fixed = TRUE)
+    expect_false(grepl("using namespace ::cpp11", conditionMessage(failure), fixed = TRUE))
+  }
+  code <- "[[cpp11::register]] SEXP f() { return cpp11::writable::list({\"a\"_nm = 1}); }"
+  expect_error(compile(code), "Add the line `using namespace cpp11::literals;`", fixed = TRUE)
+})
+
+test_that("a quoted line keeps its marks under the fault", {
+  quoted <- paste0("    1 | ", function_preamble, register_mark, "int f() { oops; }")
+  marks <- paste0("      | ", strrep(" ", regexpr("oops", quoted) - 9L), "^~~~")
+  expect_identical(
+    hide_preamble(c("error:", quoted, marks)),
+    c("error:", "    1 | int f() { oops; }", "      |           ^~~~")
+  )
+})
+
+test_that("arma_function() says what to do with a path, or with several functions", {
+  expect_error(arma_function("src/ols.cpp"), "Use arma_source()", fixed = TRUE)
+  expect_warning(
+    define("int one() { if (true) { return 1; } return 0; }", "int two() { return 2; }"),
+    "R gets only the first"
+  )
+  expect_identical(count_functions("int f() { if (a) { g(\"){\"); } } // int g() {}"), 1L)
+})
+
+test_that("Armadillo's run-time errors come with a hint", {
+  f <- define(
+    "arma::vec f(const arma::mat& A, int i) {",
+    "  if (i < 0) return arma::spsolve(arma::sp_mat(A), A.col(0));",
+    "  return arma::solve(A, arma::vec{1, A(i)}, arma::solve_opts::no_approx);",
+    "}"
+  )
+  expect_error(f(diag(2), 4L), "out of bounds\ni In C++, positions count from 0", fixed = TRUE)
+  expect_error(f(matrix(1, 2L, 2L), 0L), "Check for NA or Inf")
+  expect_error(f(diag(2), -1L), "spsolve(A, b, \"lapack\")", fixed = TRUE)
+})
