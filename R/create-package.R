@@ -38,7 +38,7 @@ create_package <- function(path, name = NULL) {
   apply_changes(root, stats::setNames(lapply(file.path(draft, files), read_bytes), files))
 
   cli::cli_alert_success("Created the package {.pkg {name}} in {.path {path}}.")
-  cli::cli_alert_info("Edit {.file src/ols.cpp}, then run {.code devtools::load_all()} there.")
+  cli::cli_alert_info("Put your C++ in {.file src}, then run {.code devtools::load_all()} there.")
   invisible(absolute_path(root))
 }
 

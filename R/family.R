@@ -13,8 +13,11 @@ as_family <- function(family, env) {
   if (is.character(family) && length(family) == 1L) family <- get0(family, env, mode = "function")
   if (is.function(family)) family <- family()
   needed <- c("linkfun", "linkinv", "mu.eta", "variance", "dev.resids")
-  if (!is.list(family) || !all(vapply(family[needed], is.function, NA))) {
-    abort("argument", "`family` must be a family such as binomial(), its function, or its name.")
+  if (!is.list(family) || !all(vapply(unclass(family)[needed], is.function, NA))) {
+    abort(
+      "argument", "`family` must be a family such as binomial(), its function, or its name.",
+      if (is.data.frame(family)) "It is a data frame. Pass that as `data = `."
+    )
   }
   family
 }

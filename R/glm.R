@@ -45,7 +45,9 @@ arma_glm <- function(formula, family = stats::gaussian(), data, weights, subset,
       control = control, intercept = intercept
     )
   }
-  fit <- fit_to(x, start = start, etastart = frame$`(etastart)`, mustart = frame$`(mustart)`)
+  fit <- naming_variables(
+    frame, fit_to(x, start = start, etastart = frame$`(etastart)`, mustart = frame$`(mustart)`)
+  )
   check_singular(fit, x, singular.ok)
   # With an offset, the null model's mean is no longer the mean response.
   if (intercept && !is.null(offset)) {

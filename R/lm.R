@@ -34,7 +34,9 @@ arma_lm <- function(formula, data, subset, weights, na.action, offset, contrasts
   frame <- eval_model_frame(call, parent.frame())
   x <- stats::model.matrix(attr(frame, "terms"), frame, contrasts)
   y <- stats::model.response(frame)
-  fit <- arma_lm_fit(x, y, stats::model.weights(frame), stats::model.offset(frame), tol)
+  fit <- naming_variables(
+    frame, arma_lm_fit(x, y, stats::model.weights(frame), stats::model.offset(frame), tol)
+  )
   check_singular(fit, x, singular.ok)
   with_model_parts(fit, call, frame, x, "arma_lm")
 }

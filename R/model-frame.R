@@ -16,6 +16,18 @@ eval_model_frame <- function(call, env) {
   frame
 }
 
+# The fitting code knows only the columns of `x`. If it fails, this names the formula's variable.
+naming_variables <- function(frame, fitting) {
+  withCallingHandlers(fitting, error = function(e) {
+    for (name in names(Filter(is.numeric, frame))) {
+      at <- match(FALSE, is.finite(frame[[name]]))
+      if (is.na(at)) next
+      row <- rownames(frame)[[(at - 1L) %% nrow(frame) + 1L]]
+      abort("argument", sprintf("`%s` is %s in row %s.", name, frame[[name]][[at]], row))
+    }
+  })
+}
+
 with_model_parts <- function(fit, call, frame, x, class) {
   terms <- attr(frame, "terms")
   fit$na.action <- attr(frame, "na.action")

@@ -6,9 +6,13 @@
 #' `model.matrix`, `hatvalues`, `update`, `plot`, `tidy` and `glance`. They work with the sandwich
 #' package's robust standard errors, and can be saved with [saveRDS()].
 #'
-#' The fits do not inherit from `lm`, because they hold no QR decomposition. `as_stats_fit()`
-#' computes one and returns an ordinary `lm` or `glm` object, for any other function, such as
-#' [anova()] or [cooks.distance()].
+#' The fits do not inherit from `lm`, because they hold no QR decomposition. `anova`, `add1`,
+#' `drop1`, `step`, `alias`, `effects`, `influence`, `rstandard`, `rstudent`, `cooks.distance`,
+#' `dfbeta` and `dfbetas` compute one, and so run at R's own speed. So does `as_stats_fit()`, which
+#' returns an ordinary `lm` or `glm` object, for any other function.
+#'
+#' Two differ from R's. `hatvalues()` gives 0 for a row with zero weight, where R leaves the row
+#' out. `predict()` has only the arguments below, and warns that it ignores any other.
 #'
 #' @param object,x A fit from [arma_lm()] or [arma_glm()].
 #' @param newdata A data frame of predictors, or `NULL` for the data of the fit.
@@ -32,7 +36,8 @@
 #' fit <- arma_lm(mpg ~ wt, mtcars)
 #' predict(fit, data.frame(wt = 2:4), interval = "prediction")
 #' tidy(fit, conf.int = TRUE)
-#' anova(as_stats_fit(fit))
+#' anova(fit)
+#' kappa(as_stats_fit(fit))
 #' @importFrom stats confint deviance family formula hatvalues logLik model.frame model.matrix
 #' @importFrom stats nobs predict residuals vcov weights
 #' @name arma_fit-methods
@@ -57,26 +62,6 @@ with_triangle <- function(object) {
   fit
 }
 
-#' @rdname arma_fit-methods
-#' @export
-as_stats_fit <- function(object) {
-  if (!inherits(object, "arma_fit")) {
-    abort("argument", "`object` must be a fit from arma_lm() or arma_glm().")
-  }
-  fit <- in_stats_class(object)
-  x <- stats::model.matrix(fit)
-  weights <- fit$weights %||% rep(1, nrow(x))
-  used <- weights > 0
-  roots <- sqrt(weights[used])
-  # The columns are already chosen, so a tolerance of zero keeps them in this order.
-  fit$qr <- qr(x[used, kept_first(object), drop = FALSE] * roots, tol = 0)
-  fit$qr[c("rank", "pivot", "tol")] <- list(object$rank, kept_first(object), 1e-7)
-  target <- (fit$linear.predictors %||% fit$fitted.values) + fit$residuals - (fit$offset %||% 0)
-  fit$effects <- drop(qr.qty(fit$qr, as.matrix(target)[used, , drop = FALSE] * roots))
-  if (inherits(fit, "glm")) fit$method <- "glm.fit"
-  fit
-}
-
 #' @export
 print.arma_fit <- function(x, ...) {
   print(in_stats_class(x), ...)
@@ -84,12 +69,12 @@ print.arma_fit <- function(x, ...) {
 }
 
 #' @export
-plot.arma_fit <- function(x, ...) plot(as_stats_fit(x), ...)
+plot.arma_fit <- function(x, ...) plot(with_qr(x), ...)
 
 #' @export
 residuals.arma_fit <- function(object, ...) {
   partial <- identical(c(...)[1L], "partial") || identical(list(...)$type, "partial")
-  stats::residuals(if (partial) as_stats_fit(object) else in_stats_class(object), ...)
+  stats::residuals(if (partial) with_qr(object) else in_stats_class(object), ...)
 }
 
 #' @export

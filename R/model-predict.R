@@ -38,7 +38,7 @@ linear_prediction <- function(object, newdata, na_action, variances) {
 
 predict_terms <- function(object, newdata, ...) {
   args <- c(
-    list(as_stats_fit(object), type = "terms", ...), if (!is.null(newdata)) list(newdata = newdata)
+    list(with_qr(object), type = "terms", ...), if (!is.null(newdata)) list(newdata = newdata)
   )
   do.call(stats::predict, args)
 }
@@ -71,7 +71,10 @@ predict.arma_lm <- function(object, newdata = NULL, se.fit = FALSE,
   interval <- match.arg(interval)
   check_level(level)
   if (match.arg(type) == "terms") {
-    return(predict_terms(object, newdata, se.fit = se.fit, interval = interval, level = level, ...))
+    return(predict_terms(
+      object, newdata, se.fit = se.fit, interval = interval, level = level, na.action = na.action,
+      ...
+    ))
   }
   chkDots(...)
   uncertain <- se.fit || interval != "none"
@@ -109,7 +112,9 @@ predict.arma_glm <- function(object, newdata = NULL, type = c("link", "response"
   interval <- match.arg(interval)
   check_level(level)
   if (type == "terms") {
-    return(predict_terms(object, newdata, se.fit = se.fit, dispersion = dispersion, ...))
+    return(predict_terms(
+      object, newdata, se.fit = se.fit, dispersion = dispersion, na.action = na.action, ...
+    ))
   }
   chkDots(...)
   uncertain <- se.fit || interval != "none"

@@ -1,12 +1,10 @@
-pairs <- local({
-  cars <- messy_cars()
-  list(
-    list(arma_lm(mpg ~ wt + twice + cyl, cars), lm(mpg ~ wt + twice + cyl, cars)),
-    list(arma_lm(mpg ~ hp, cars, weights = disp), lm(mpg ~ hp, cars, weights = disp)),
-    list(arma_glm(am ~ wt, binomial, cars), glm(am ~ wt, binomial, cars)),
-    list(arma_glm(mpg ~ hp + cyl, Gamma, cars), glm(mpg ~ hp + cyl, Gamma, cars))
-  )
-})
+cars <- messy_cars()
+pairs <- list(
+  list(arma_lm(mpg ~ wt + twice + cyl, cars), lm(mpg ~ wt + twice + cyl, cars)),
+  list(arma_lm(mpg ~ hp, cars, weights = disp), lm(mpg ~ hp, cars, weights = disp)),
+  list(arma_glm(am ~ wt, binomial, cars), glm(am ~ wt, binomial, cars)),
+  list(arma_glm(mpg ~ hp + cyl, Gamma, cars), glm(mpg ~ hp + cyl, Gamma, cars))
+)
 
 test_that("robust standard errors are those of lm and glm", {
   skip_if_not_installed("sandwich")
@@ -17,9 +15,49 @@ test_that("robust standard errors are those of lm and glm", {
     expect_like(pair[[1L]], pair[[2L]], sandwich::vcovCL(fit, seq_len(nobs(fit)) %% 5L, "HC1"))
     expect_like(pair[[1L]], pair[[2L]], sandwich::NeweyWest(fit, lag = 2L))
   }
-  cars <- messy_cars()
   with_zeros <- arma_lm(mpg ~ wt, cars, weights = w)
   expect_like(with_zeros, lm(mpg ~ wt, cars, weights = w, subset = w > 0), sandwich::vcovHC(fit))
+})
+
+test_that("the methods that need a QR give what they give for lm and glm", {
+  for (pair in pairs) {
+    like <- function(code) eval(bquote(expect_like(pair[[1L]], pair[[2L]], .(substitute(code)))))
+    like(list(anova(fit), anova(fit, test = "F")))
+    like(anova(fit, update(fit, . ~ . + qsec)))
+    like(list(drop1(fit), add1(fit, ~ . + qsec), extractAIC(fit, k = 3), alias(fit)))
+    like(list(rstandard(fit), rstudent(fit), cooks.distance(fit), dfbeta(fit), dfbetas(fit)))
+    like(list(influence(fit), variable.names(fit), case.names(fit)))
+    # glm() takes its effects from the step before the last.
+    expect_like(pair[[1L]], pair[[2L]], abs(unname(c(effects(fit)))[1:2]), tolerance = 1e-4)
+  }
+  expect_identical(labels(pairs[[1L]][[1L]]), labels(pairs[[1L]][[2L]]))
+})
+
+test_that("step() finds R's model, from a fit and from as_stats_fit()", {
+  both <- list(
+    list(arma_lm(mpg ~ wt + qsec + drat + gear, mtcars), lm(mpg ~ wt + qsec + drat + gear, mtcars)),
+    list(
+      arma_glm(carb ~ hp + drat + vs, poisson, mtcars), glm(carb ~ hp + drat + vs, poisson, mtcars)
+    )
+  )
+  for (pair in both) {
+    expected <- step(pair[[2L]], trace = 0L)
+    expect_lt(length(coef(expected)), length(coef(pair[[2L]])))
+    expect_equal(coef(step(pair[[1L]], trace = 0L)), coef(expected))
+    converted <- step(as_stats_fit(pair[[1L]]), trace = 0L)
+    expect_identical(class(converted), class(expected))
+    expect_equal(coef(converted), coef(expected))
+  }
+})
+
+test_that("a formula's bad value, and data in the place of a family, are named", {
+  expect_error(
+    arma_lm(mpg ~ wt + log(am), mtcars), "`log(am)` is -Inf in row Hornet 4", fixed = TRUE
+  )
+  expect_error(
+    arma_glm(am ~ hp, binomial, cars, na.action = na.pass), "`hp` is NA in row Datsun 710"
+  )
+  expect_error(arma_glm(am ~ wt, mtcars), "Pass that as `data = `", fixed = TRUE)
 })
 
 test_that("tidy() and glance() hold the numbers of the summary", {
