@@ -44,7 +44,7 @@ if (is.null(reference_blas())) chosen <- chosen[!endsWith(chosen, "reference")]
 
 install_test_tools()
 apt_install(c("libopenblas0-pthread", "r-cran-bigmemory", "r-cran-bh"))
-tryCatch(install_needs("Config/Needs/bench"), error = function(e) {
+tryCatch(install_needs(read_needs("Config/Needs/bench")), error = function(e) {
   if (!identical(lacking(read_needs("Config/Needs/bench")), "cpp11armadillo")) stop(e)
 })
 install_armabridge(tempfile("library"))

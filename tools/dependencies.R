@@ -50,9 +50,10 @@ apt_install <- function(packages) {
 }
 
 # Development tools come built from Debian where that is possible; the rest come from CRAN.
-install_needs <- function(fields, prebuilt = FALSE) {
+install_needs <- function(needs, prebuilt = FALSE) {
   prepare_library()
-  needs <- read_needs(fields)
+  # fs, which testthat needs, would otherwise ask for a system library.
+  Sys.setenv(USE_BUNDLED_LIBUV = Sys.getenv("USE_BUNDLED_LIBUV", "1"))
   if (prebuilt) apt_install(sprintf("r-cran-%s", tolower(lacking(needs))))
   if (length(lacking(needs)) > 0L) utils::install.packages(lacking(needs), Ncpus = 2L)
   if (length(lacking(needs)) > 0L) {
@@ -66,19 +67,39 @@ run_r <- function(args, env = character()) {
   }
 }
 
-install_armabridge <- function(library = NULL) {
-  install_needs(c("Imports", "LinkingTo"))
+install_manual_tools <- function() {
+  install_needs(read_needs("Suggests")[c("knitr", "rmarkdown")], prebuilt = TRUE)
+  apt_install("pandoc")
+  if (!rmarkdown::pandoc_available()) stop("The manual needs pandoc: install it.", call. = FALSE)
+}
+
+# Builds the package, with its vignettes, in `folder`. Returns the file.
+build_tarball <- function(folder) {
+  install_manual_tools()
+  root <- getwd()
+  withr::local_dir(folder)
+  run_r(c("CMD", "build", root))
+  normalizePath(list.files(".", "[.]tar[.]gz$"))
+}
+
+install_armabridge <- function(library = NULL, manual = FALSE) {
+  install_needs(read_needs(c("Imports", "LinkingTo")))
   if (!is.null(library)) {
     dir.create(library, showWarnings = FALSE)
     use_library(library)
   }
   Sys.setenv(MAKEFLAGS = Sys.getenv("MAKEFLAGS", "-j2"))
-  run_r(c("CMD", "INSTALL", "--clean", paste0("--library=", .libPaths()[[1L]]), "."))
+  sources <- if (manual) build_tarball(withr::local_tempdir()) else "."
+  run_r(c("CMD", "INSTALL", "--clean", paste0("--library=", .libPaths()[[1L]]), sources))
 }
 
 install_test_tools <- function() {
-  install_needs(c("Imports", "LinkingTo"))
-  install_needs("Suggests", prebuilt = TRUE)
+  install_needs(read_needs(c("Imports", "LinkingTo")))
+  needs <- read_needs("Suggests")
+  # From source, devtools needs system libraries; two tests skip their last step without it.
+  # rmarkdown is for the manual alone.
+  if (!can_apt()) needs <- needs[!names(needs) %in% c("devtools", "rmarkdown")]
+  install_needs(needs, prebuilt = TRUE)
 }
 
 # Runs the test files that match `filter` on the installed package. Returns TRUE if all pass.

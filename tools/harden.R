@@ -59,20 +59,20 @@ check_debian_versions <- function() {
   })
   use_library(file.path(folder, "usr", "lib", "R", "site-library"))
   for (name in c("cpp11", "RcppArmadillo")) cat(name, format(utils::packageVersion(name)), "\n")
-  install_and_test(paste0(client_tests, "|inline|examples|travel"))
+  install_and_test(paste0(client_tests, "|inline|mistakes|examples|travel"))
 }
 
 check_as_cran <- function() {
   latex <- paste0("texlive-", c("latex-base", "latex-recommended", "fonts-recommended"))
-  apt_install(c("devscripts", "pandoc", "qpdf", "texinfo", "tidy", latex))
-  root <- getwd()
-  withr::local_dir(withr::local_tempdir())
+  apt_install(c("devscripts", "qpdf", "texinfo", "tidy", latex))
+  folder <- withr::local_tempdir()
   # R's default font for code is in a TeX package of over a gigabyte.
   Sys.setenv(
     "_R_CHECK_CRAN_INCOMING_REMOTE_" = "false", MAKEFLAGS = "-j2", R_RD4PDF = "times,hyper"
   )
-  run_r(c("CMD", "build", root))
-  run_r(c("CMD", "check", "--as-cran", list.files(".", "[.]tar[.]gz$")))
+  tarball <- build_tarball(folder)
+  withr::local_dir(folder)
+  run_r(c("CMD", "check", "--as-cran", tarball))
   found <- tools::check_packages_in_dir_details(logs = "armabridge.Rcheck/00check.log")
   # The first holds Armadillo's headers, and the second asks a server for the time.
   excused <- c("installed package size", "for future file timestamps")
@@ -118,7 +118,7 @@ parts <- list(
   clang = function() {
     install_clang()
     use_makevars("CXX = clang++ -std=gnu++20", "CXXFLAGS = -O1", "SHLIB_OPENMP_CXXFLAGS =")
-    install_and_test(paste0(client_tests, "|inline|examples"))
+    install_and_test(paste0(client_tests, "|inline|mistakes|examples"))
   },
   debian = check_debian_versions,
   cran = check_as_cran,

@@ -3,7 +3,7 @@
 source(file.path("tools", "dependencies.R"))
 source(file.path("tools", "compile.R"))
 install_test_tools()
-install_needs("Config/Needs/development", prebuilt = TRUE)
+install_needs(read_needs("Config/Needs/development"), prebuilt = TRUE)
 install_clang()
 install_armabridge(tempfile("library"))
 

@@ -1,8 +1,9 @@
 # Running the tests under AddressSanitizer and UBSan, for tools/harden.R.
 
 # R needs the sanitizer's runtime preloaded; the compilers that it starts would only be slowed.
+# Beside that runtime, a shared libubsan ignores `log_path`.
 sanitizer_makevars <- c(
-  "CXX = env -u LD_PRELOAD g++ -std=gnu++14 -fsanitize=address,undefined",
+  "CXX = env -u LD_PRELOAD g++ -std=gnu++14 -fsanitize=address,undefined -static-libubsan",
   "CXXFLAGS = -O1 -g1 -fno-omit-frame-pointer"
 )
 

@@ -1,7 +1,10 @@
-# Installs armabridge and whatever it needs, then compiles and runs a regression.
+# Installs armabridge and whatever it needs, then compiles and runs a regression. With
+# `--manual`, the vignettes are built and installed too.
 
 source(file.path("tools", "dependencies.R"))
-install_armabridge()
+args <- commandArgs(trailingOnly = TRUE)
+if (!all(args == "--manual")) stop("The only option is --manual.", call. = FALSE)
+install_armabridge(manual = length(args) > 0L)
 
 ols <- armabridge::arma_function("
   arma::vec ols(const arma::mat& X, const arma::vec& y) {
