@@ -1,9 +1,9 @@
 # Running the tests under AddressSanitizer and UBSan, for tools/harden.R.
 
 # R needs the sanitizer's runtime preloaded; the compilers that it starts would only be slowed.
-# Beside that runtime, a shared libubsan ignores `log_path`.
+# UBSan reports only to the console, which a test's subprocess may hide, so a finding must be fatal.
 sanitizer_makevars <- c(
-  "CXX = env -u LD_PRELOAD g++ -std=gnu++14 -fsanitize=address,undefined -static-libubsan",
+  "CXX = env -u LD_PRELOAD g++ -std=gnu++14 -fsanitize=address,undefined -fno-sanitize-recover=all",
   "CXXFLAGS = -O1 -g1 -fno-omit-frame-pointer"
 )
 
@@ -16,19 +16,20 @@ sanitizer_findings <- function(folder) {
   reports[grepl("ERROR: AddressSanitizer|runtime error", reports) | (is_leak & ours)]
 }
 
-# Runs lines of R in a new process. Returns its exit status and the sanitizers' findings.
+# Runs lines of R in a new process. Returns its exit status, its messages and the findings.
 run_sanitized <- function(lines) {
   logs <- withr::local_tempdir()
   withr::local_envvar(
     ASAN_OPTIONS = sprintf("log_path=%s/asan:allocator_may_return_null=1", logs),
-    LSAN_OPTIONS = "exitcode=0",
-    UBSAN_OPTIONS = sprintf("log_path=%s/ubsan", logs)
+    LSAN_OPTIONS = "exitcode=0"
   )
   runtime <- function(name) system2("g++", paste0("-print-file-name=", name), stdout = TRUE)
   preload <- sprintf("LD_PRELOAD=%s:%s", runtime("libasan.so"), runtime("libstdc++.so"))
   script <- withr::local_tempfile(lines = lines)
-  status <- system2("env", shQuote(c(preload, file.path(R.home("bin"), "Rscript"), script)))
-  list(status = status, findings = sanitizer_findings(logs))
+  console <- file.path(logs, "console")
+  command <- shQuote(c(preload, file.path(R.home("bin"), "Rscript"), script))
+  status <- system2("env", command, stderr = console)
+  list(status = status, console = readLines(console), findings = sanitizer_findings(logs))
 }
 
 # A clean run means something only if faults that are planted are found.
@@ -66,6 +67,7 @@ check_sanitizers <- function(filter) {
   run <- run_sanitized(c(
     "source('tools/dependencies.R')", sprintf("if (!run_tests('%s')) quit(status = 1L)", filter)
   ))
+  writeLines(run$console)
   cat(run$findings, sprintf("%d sanitizer findings.\n", length(run$findings)), sep = "\n\n")
   run$status == 0L && length(run$findings) == 0L
 }
