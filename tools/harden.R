@@ -49,6 +49,20 @@ check_headers <- function(quick) {
   run_all(commands)
 }
 
+# The nearest that Linux comes to Windows and macOS: their compiler and C++ library, without running.
+check_ports <- function() {
+  install_clang()
+  apt_install(c("g++-mingw-w64-x86-64-posix", "libc++-dev", "libc++abi-dev"))
+  install_armabridge(tempfile("library"))
+  compilers <- list(c("x86_64-w64-mingw32-g++-posix", "-fopenmp"), c("clang++", "-stdlib=libc++"))
+  files <- grep("^(src|tests)/.*[.]cpp$", own_cpp_files(), value = TRUE)
+  flags <- c("-std=gnu++17", strict_warnings, "-Wno-attributes", include_flags(), "-c", "-o")
+  jobs <- expand.grid(file = files, compiler = seq_along(compilers), stringsAsFactors = FALSE)
+  command <- function(file, k) c(compilers[[k]], flags, tempfile(), file)
+  commands <- Map(command, jobs$file, jobs$compiler)
+  run_all(stats::setNames(commands, paste(vapply(commands, `[[`, "", 1L), jobs$file)))
+}
+
 # Unpacks Debian's packages into a library of their own, ahead of CRAN's.
 check_debian_versions <- function() {
   folder <- tempfile("debian")
@@ -120,6 +134,7 @@ parts <- list(
     use_makevars("CXX = clang++ -std=gnu++20", "CXXFLAGS = -O1", "SHLIB_OPENMP_CXXFLAGS =")
     install_and_test(paste0(client_tests, "|inline|mistakes|examples"))
   },
+  ports = check_ports,
   debian = check_debian_versions,
   cran = check_as_cran,
   installs = check_installs
