@@ -17,7 +17,8 @@ locate <- function(pattern, code, label) {
 arrow_statement <- paste0(
   "(?:[;{}]|\\belse\\b|\\b(?:for|if|while)\\s*(?&parens))\\s*+",
   "(?:(?!(?:return|throw)\\b)[A-Za-z_](?:[\\w.:]|->|(?&parens)|\\[[^]]*\\])*+\\s*+)+",
-  "\\K<-(?!\\s*[0-9]+\\s*[>,])(?=[^;{}]*;)",
+  # `name<-1>` is a template with a negative argument.
+  "\\K<-(?!\\w+[>,])(?=[^;{}]*;)",
   # The parts of a loop's header are not statements.
   "|\\bfor\\s*(?&parens)(*SKIP)(*FAIL)"
 )

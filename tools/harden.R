@@ -49,7 +49,7 @@ check_headers <- function(quick) {
   run_all(commands)
 }
 
-# The nearest that Linux comes to Windows and macOS: their compiler and C++ library, without running.
+# The nearest that Linux comes to Windows and macOS: building with their compiler or library.
 check_ports <- function() {
   install_clang()
   apt_install(c("g++-mingw-w64-x86-64-posix", "libc++-dev", "libc++abi-dev"))

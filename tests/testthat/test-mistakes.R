@@ -28,7 +28,7 @@ test_that("`<-` as a statement is an error, and as a comparison is not", {
   statements <- c(
     "y <- x * 2;", "y<-x;", "double s <- 0;", "X(i, f(j)) <- 1;", "X.col(0) <- x;", "x[i] <- 1;",
     "if (a) y <- x;", "if (a) {} else y <- x;", "for (int i = 0; i < n; ++i) y <- x;",
-    "g([&](int i) { y(i) <- i; });"
+    "g([&](int i) { y(i) <- i; });", "y <- x > 2;"
   )
   for (statement in statements) {
     code <- c("void f() {", statement, "}")
@@ -37,7 +37,8 @@ test_that("`<-` as a statement is an error, and as a comparison is not", {
   comparisons <- c(
     "if (x<-1) y = 0;", "for (int i = -5; i<-1; ++i) {}", "return x <-1;", "return(x)<-1;",
     "bool b = x <- 1;", "bool b[] = {x<-1, true};", "g<-1>(x);", "// y <- x;",
-    "g(\"; y <- x;\");", "while (x <- 1) ++x;", "if (a) return (double)x<-1;"
+    "g(\"; y <- x;\");", "while (x <- 1) ++x;", "if (a) return (double)x<-1;",
+    "typedef fixed<-N> type;"
   )
   for (comparison in comparisons) {
     expect_null(refuse_arrows(as_program(c("void f() {", comparison, "}"))), info = comparison)
