@@ -15,6 +15,10 @@ test_that("abs() of one number keeps its fraction and its size, and gamma() is f
     "}"
   )
   expect_same(f(-2.5, -2^40, 3L, c(-0.5, 1)), c(2.5, 2.5, 2^40, 2, 1.5))
+  proxies <- define(
+    "arma::vec f(arma::sp_mat S, cpp11::writable::doubles x) { return {abs(S(0, 0)), abs(x[0])}; }"
+  )
+  expect_same(proxies(matrix(-0.5), -1.5), c(0.5, 1.5))
   with_std <- c(
     "#include <math.h>", "using namespace std;", "double g(double x) { return abs(x); }"
   )

@@ -4,13 +4,15 @@
 #include <cmath>
 #include <cstdlib>
 #include <type_traits>
+#include <utility>
 
 /// C's abs() takes an int, so abs(-2.7) would be 2. Where the library has overloads, they win.
-template <typename T, std::enable_if_t<std::is_floating_point<T>::value ||
-                                           (std::is_signed<T>::value && sizeof(T) > sizeof(int)),
-                                       int> = 0>
-T abs(T x) {
-  return std::abs(x);
+/// The unary plus finds the number behind a proxy, such as an element of a sparse matrix.
+template <
+    typename T, typename Number = decltype(+std::declval<const T&>()),
+    std::enable_if_t<std::is_signed<Number>::value && !std::is_same<Number, int>::value, int> = 0>
+Number abs(const T& x) {
+  return std::abs(+x);
 }
 
 #if defined(__GLIBC__)
