@@ -32,21 +32,22 @@ hide_preamble <- function(lines) {
   lines
 }
 
-# The usual mistakes, by the words of g++ and clang++.
+# The usual mistakes, by the words of g++ and clang++ and the line that they quote.
 mistake_hints <- c(
   "expected .}." = "A `{` has no closing `}`.",
   "did you mean .arma::" = "Write arma:: before the names of Armadillo's types and functions.",
   "operator ?\"\" ?_nm" = "Add the line `using namespace cpp11::literals;`.",
   "operand of comma" = "Index a matrix with round brackets, as in X(i, j).",
-  "operator\\^" = "For a power, write pow(x, 2).",
+  "operator\\^|operands to binary expression.*\\^" = "For a power, write pow(x, 2).",
   "read-only location|returns a const value|.const arma::.*discards qualifiers" =
     "A `const&` argument cannot be changed. Leave out `const` and `&` to work on a copy.",
-  "(convert|conversion from).*(Glue|Op)<.* to .*double. (in|$)|Glue<.*return type .double." =
+  "(convert|conversion from).*(Glue|Op)<.* to .double. |Glue<.*return type .double." =
     "A 1 x 1 matrix is not a number. Write arma::as_scalar(...), or arma::dot(x, y)."
 )
 
 abort_compilation <- function(program, log) {
-  errors <- grep("error:", log, fixed = TRUE, value = TRUE)
+  at <- grep("error:", log, fixed = TRUE)
+  errors <- paste(log[at], log[at + 1L])
   applies <- vapply(names(mistake_hints), function(pattern) any(grepl(pattern, errors)), NA)
   shown <- c("The C++ code did not compile.", hide_preamble(essential_lines(log, program$labels)))
   hints <- c(unname(mistake_hints[applies]), advice_for(log))
