@@ -45,11 +45,29 @@ mistake_hints <- c(
     "A 1 x 1 matrix is not a number. Write arma::as_scalar(...), or arma::dot(x, y)."
 )
 
+# Failures that the user's code did not cause, or whose wording hides the cause.
+toolchain_hints <- c(
+  "(cannot find|not found).*(gfortran|quadmath)|(gfortran|quadmath).*not found" = paste(
+    "R's Fortran libraries are missing. Install gfortran: on Debian or Ubuntu,",
+    "`apt-get install gfortran`; on macOS, the GNU Fortran that R's installer page names."
+  ),
+  "(undefined|not found).*[ _][sc][a-z0-9]{3,6}_\\b" = paste(
+    "This BLAS or LAPACK has no single-precision routines. Use arma::mat in place of",
+    "arma::fmat for products and decompositions, or switch R to OpenBLAS."
+  ),
+  "undefined symbol: _Z" =
+    "A function is declared but not defined. Registered functions cannot be in a namespace."
+)
+
+# The hints whose name, a regular expression, matches one of the lines.
+matching_hints <- function(hints, lines) {
+  unname(hints[vapply(names(hints), function(pattern) any(grepl(pattern, lines)), NA)])
+}
+
 abort_compilation <- function(program, log) {
   at <- grep("error:", log, fixed = TRUE)
   errors <- paste(log[at], log[at + 1L])
-  applies <- vapply(names(mistake_hints), function(pattern) any(grepl(pattern, errors)), NA)
   shown <- c("The C++ code did not compile.", hide_preamble(essential_lines(log, program$labels)))
-  hints <- c(unname(mistake_hints[applies]), advice_for(log))
+  hints <- c(matching_hints(mistake_hints, errors), matching_hints(toolchain_hints, log))
   abort("compile", paste(shown, collapse = "\n"), hints, log = log)
 }

@@ -33,7 +33,8 @@ load_program <- function(program, may_precompile = TRUE) {
     file.rename(file.path(folder, "library.bin"), path)
     loaded$libraries[[hash]] <- tryCatch(open_library_(path), error = function(e) {
       cause <- conditionMessage(e)
-      abort("load", paste("The compiled code could not be loaded:", cause), advice_for(cause))
+      hints <- matching_hints(toolchain_hints, cause)
+      abort("load", paste("The compiled code could not be loaded:", cause), hints)
     })
     if (built$has_init) run_init(path)
   }

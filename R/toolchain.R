@@ -41,25 +41,3 @@ describe_toolchain <- function() {
   }
   run$log
 }
-
-# Hints for failures that the user's code did not cause, or whose wording hides the cause.
-advice_for <- function(log) {
-  says <- function(pattern) any(grepl(pattern, log))
-  c(
-    if (says("(cannot find|not found).*(gfortran|quadmath)|(gfortran|quadmath).*not found")) {
-      paste(
-        "R's Fortran libraries are missing. Install gfortran: on Debian or Ubuntu,",
-        "`apt-get install gfortran`; on macOS, the GNU Fortran that R's installer page names."
-      )
-    },
-    if (says("(undefined|not found).*[ _][sc][a-z0-9]{3,6}_\\b")) {
-      paste(
-        "This BLAS or LAPACK has no single-precision routines. Use arma::mat in place of",
-        "arma::fmat for products and decompositions, or switch R to OpenBLAS."
-      )
-    },
-    if (says("undefined symbol: _Z")) {
-      "A function is declared but not defined. Registered functions cannot be in a namespace."
-    }
-  )
-}
