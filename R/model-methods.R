@@ -39,7 +39,7 @@
 #' anova(fit)
 #' kappa(as_stats_fit(fit))
 #' @importFrom stats confint deviance family formula hatvalues logLik model.frame model.matrix
-#' @importFrom stats nobs predict residuals vcov weights
+#' @importFrom stats case.names extractAIC nobs predict residuals vcov weights
 #' @name arma_fit-methods
 NULL
 
@@ -54,7 +54,7 @@ in_stats_class <- function(object) {
 
 kept_first <- function(object) union(object$kept, seq_len(NROW(object$coefficients)))
 
-# summary.glm() reads only the triangle and the pivot of a QR, and those we have.
+# summary.glm() and labels() read only the triangle and the pivot of a QR, and those we have.
 with_triangle <- function(object) {
   fit <- in_stats_class(object)
   dropped <- matrix(0, object$rank, length(object$coefficients) - object$rank)
@@ -88,6 +88,17 @@ logLik.arma_fit <- function(object, ...) stats::logLik(in_stats_class(object), .
 
 #' @export
 nobs.arma_fit <- function(object, ...) stats::nobs(in_stats_class(object), ...)
+
+#' @export
+extractAIC.arma_fit <- function(fit, scale = 0, k = 2, ...) {
+  stats::extractAIC(in_stats_class(fit), scale, k, ...)
+}
+
+#' @export
+case.names.arma_fit <- function(object, ...) stats::case.names(in_stats_class(object), ...)
+
+#' @export
+labels.arma_fit <- function(object, ...) labels(with_triangle(object), ...)
 
 #' @export
 formula.arma_fit <- function(x, ...) stats::formula(in_stats_class(x), ...)

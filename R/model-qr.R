@@ -27,8 +27,8 @@ as_stats_fit <- function(object) {
   fit
 }
 
-#' @importFrom stats add1 alias anova case.names cooks.distance dfbeta dfbetas drop1 effects
-#' @importFrom stats extractAIC influence rstandard rstudent variable.names
+#' @importFrom stats add1 alias anova cooks.distance dfbeta dfbetas drop1 effects
+#' @importFrom stats influence rstandard rstudent variable.names
 #' @export
 anova.arma_fit <- function(object, ...) {
   args <- lapply(list(object, ...), function(x) if (inherits(x, "arma_fit")) with_qr(x) else x)
@@ -40,9 +40,6 @@ add1.arma_fit <- function(object, scope, ...) stats::add1(with_qr(object), scope
 
 #' @export
 alias.arma_fit <- function(object, ...) stats::alias(with_qr(object), ...)
-
-#' @export
-case.names.arma_fit <- function(object, ...) stats::case.names(with_qr(object), ...)
 
 #' @export
 cooks.distance.arma_fit <- function(model, ...) stats::cooks.distance(with_qr(model), ...)
@@ -60,11 +57,6 @@ drop1.arma_fit <- function(object, scope, ...) stats::drop1(with_qr(object), sco
 effects.arma_fit <- function(object, ...) stats::effects(with_qr(object), ...)
 
 #' @export
-extractAIC.arma_fit <- function(fit, scale = 0, k = 2, ...) {
-  stats::extractAIC(in_stats_class(fit), scale, k, ...)
-}
-
-#' @export
 influence.arma_fit <- function(model, ...) stats::influence(with_qr(model), ...)
 
 #' @export
@@ -75,6 +67,3 @@ rstudent.arma_fit <- function(model, ...) stats::rstudent(with_qr(model), ...)
 
 #' @export
 variable.names.arma_fit <- function(object, ...) stats::variable.names(with_qr(object), ...)
-
-#' @export
-labels.arma_fit <- function(object, ...) labels(with_qr(object), ...)
