@@ -61,8 +61,8 @@ install_needs <- function(needs, prebuilt = FALSE) {
   }
 }
 
-run_r <- function(args, env = character()) {
-  if (system2(file.path(R.home("bin"), "R"), shQuote(args), env = env) != 0L) {
+run_r <- function(args) {
+  if (system2(file.path(R.home("bin"), "R"), shQuote(args)) != 0L) {
     stop("`R ", paste(args, collapse = " "), "` failed.", call. = FALSE)
   }
 }
@@ -73,16 +73,16 @@ install_manual_tools <- function() {
   if (!rmarkdown::pandoc_available()) stop("The manual needs pandoc: install it.", call. = FALSE)
 }
 
-# Builds the package, with its vignettes, in `folder`. Returns the file.
-build_tarball <- function(folder) {
-  install_manual_tools()
+# Builds the package in `folder`, and returns the file.
+build_tarball <- function(folder, manual = TRUE) {
+  if (manual) install_manual_tools()
   root <- getwd()
   withr::local_dir(folder)
-  run_r(c("CMD", "build", root))
+  run_r(c("CMD", "build", if (!manual) "--no-build-vignettes", root))
   normalizePath(list.files(".", "[.]tar[.]gz$"))
 }
 
-install_armabridge <- function(library = NULL, manual = FALSE) {
+install_armabridge <- function(library = NULL, manual = FALSE, options = character()) {
   install_needs(read_needs(c("Imports", "LinkingTo")))
   if (!is.null(library)) {
     dir.create(library, showWarnings = FALSE)
@@ -90,7 +90,7 @@ install_armabridge <- function(library = NULL, manual = FALSE) {
   }
   Sys.setenv(MAKEFLAGS = Sys.getenv("MAKEFLAGS", "-j2"))
   sources <- if (manual) build_tarball(withr::local_tempdir()) else "."
-  run_r(c("CMD", "INSTALL", "--clean", paste0("--library=", .libPaths()[[1L]]), sources))
+  run_r(c("CMD", "INSTALL", "--clean", options, paste0("--library=", .libPaths()[[1L]]), sources))
 }
 
 install_test_tools <- function() {

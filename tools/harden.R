@@ -98,11 +98,11 @@ check_as_cran <- function() {
 check_installs <- function() {
   apt_install(c("pandoc", "r-cran-remotes"))
   root <- getwd()
-  withr::local_dir(withr::local_tempdir())
-  run_r(c("CMD", "build", "--no-build-vignettes", root))
+  folder <- withr::local_tempdir()
+  tarball <- build_tarball(folder, manual = FALSE)
+  withr::local_dir(folder)
   # Some twenty packages are built from source, twice.
   use_makevars("CFLAGS = -O0", "CXXFLAGS = -O0", "CXX11FLAGS = -O0")
-  tarball <- normalizePath(list.files(".", "[.]tar[.]gz$"))
   try_route <- function(route) {
     library <- withr::local_tempdir()
     callr::r(

@@ -54,13 +54,8 @@ finds_planted_faults <- function() {
 }
 
 check_sanitizers <- function(filter) {
-  library <- tempfile("library")
-  dir.create(library)
-  use_library(library)
-  run_r(
-    c("CMD", "INSTALL", "--clean", "--no-test-load", "--no-byte-compile", "-l", library, "."),
-    "MAKEFLAGS=-j2"
-  )
+  # Both steps would load the library, which needs the preloaded runtime.
+  install_armabridge(tempfile("library"), options = c("--no-test-load", "--no-byte-compile"))
   if (!finds_planted_faults()) {
     return(FALSE)
   }
