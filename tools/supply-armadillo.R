@@ -37,7 +37,7 @@ find_armadillo <- function() {
   folders[has_armadillo(folders)][[1L]]
 }
 
-# The lists that runtime/armadillo.hpp includes around Armadillo.
+# The lists that hooks/armadillo.hpp includes around Armadillo.
 write_fortran_names <- function(folder) {
   headers <- file.path(folder, "armadillo_bits", c("def_blas.hpp", "def_lapack.hpp"))
   lines <- unlist(lapply(headers, readLines, warn = FALSE))

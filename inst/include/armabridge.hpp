@@ -4,9 +4,9 @@
 
 #include "armabridge/convert/all.hpp"
 #include "armabridge/convert/callback.hpp"
-#include "armabridge/convert/sample.hpp"
 #include "armabridge/runtime/c_math.hpp"
 #include "armabridge/runtime/interrupt.hpp"
 #include "armabridge/runtime/parallel.hpp"
+#include "armabridge/stats/sample.hpp"
 
 #endif

@@ -1,4 +1,4 @@
-// The only place that configures Armadillo. The hooks named here are defined in runtime/.
+// The only place that configures Armadillo. The hooks named here are defined in hooks/.
 #pragma once
 
 #if __cplusplus < 201402L
@@ -55,21 +55,21 @@
 #define ARMA_ALIEN_MEM_FREE_FUNCTION ::std::free
 
 // clang-format off
-#define ARMA_RNG_ALT armabridge/runtime/hooks/rng.inl
-#define ARMA_EXTRA_SPROW_PROTO armabridge/runtime/hooks/rng_end.inl
+#define ARMA_RNG_ALT armabridge/hooks/rng.inl
+#define ARMA_EXTRA_SPROW_PROTO armabridge/hooks/rng_end.inl
 
 // Constructors from SEXP, which keep cpp11 from taking these classes for standard containers.
 #ifndef ARMA_EXTRA_MAT_PROTO
-#define ARMA_EXTRA_MAT_PROTO armabridge/runtime/hooks/mat.inl
+#define ARMA_EXTRA_MAT_PROTO armabridge/hooks/mat.inl
 #endif
 #ifndef ARMA_EXTRA_COL_PROTO
-#define ARMA_EXTRA_COL_PROTO armabridge/runtime/hooks/col.inl
+#define ARMA_EXTRA_COL_PROTO armabridge/hooks/col.inl
 #endif
 #ifndef ARMA_EXTRA_ROW_PROTO
-#define ARMA_EXTRA_ROW_PROTO armabridge/runtime/hooks/row.inl
+#define ARMA_EXTRA_ROW_PROTO armabridge/hooks/row.inl
 #endif
 #ifndef ARMA_EXTRA_FIELD_PROTO
-#define ARMA_EXTRA_FIELD_PROTO armabridge/runtime/hooks/field.inl
+#define ARMA_EXTRA_FIELD_PROTO armabridge/hooks/field.inl
 #endif
 // clang-format on
 

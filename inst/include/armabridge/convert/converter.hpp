@@ -4,7 +4,7 @@
 #include <cpp11.hpp>
 #include <type_traits>
 
-#include "../runtime/armadillo.hpp"
+#include "../hooks/armadillo.hpp"
 
 namespace armabridge {
 

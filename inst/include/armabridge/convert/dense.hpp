@@ -1,9 +1,9 @@
 // Matrices, vectors and cubes, of any element type and of fixed or free size.
 #pragma once
 
+#include "../storage/dense_kind.hpp"
+#include "../storage/write_elements.hpp"
 #include "converter.hpp"
-#include "dense_kind.hpp"
-#include "write_elements.hpp"
 
 namespace armabridge {
 

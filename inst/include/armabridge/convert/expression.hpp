@@ -6,21 +6,6 @@
 namespace armabridge {
 namespace detail {
 
-template <typename E, typename eT = typename E::elem_type>
-using matrix_for = std::conditional_t<E::is_col, arma::Col<eT>,
-                                      std::conditional_t<E::is_row, arma::Row<eT>, arma::Mat<eT>>>;
-
-// Overloads that find the container which an expression evaluates to.
-template <typename E, typename eT, typename Derived>
-matrix_for<E> evaluated(const arma::Base<eT, Derived>*);
-template <typename E, typename eT, typename Derived>
-arma::Cube<eT> evaluated(const arma::BaseCube<eT, Derived>*);
-template <typename E>
-void evaluated(...);
-
-template <typename E>
-using evaluated_t = decltype(evaluated<E>(static_cast<const E*>(nullptr)));
-
 template <typename E>
 constexpr bool is_dense_expression() {
   return std::is_void<container_of<E>>::value && !std::is_void<evaluated_t<E>>::value;

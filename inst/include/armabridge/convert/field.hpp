@@ -1,8 +1,8 @@
 // field<T> and R lists, of anything that converts.
 #pragma once
 
+#include "../storage/r_vector.hpp"
 #include "converter.hpp"
-#include "r_vector.hpp"
 
 namespace armabridge {
 

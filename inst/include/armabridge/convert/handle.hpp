@@ -3,7 +3,7 @@
 
 #include <utility>
 
-#include "../runtime/armadillo.hpp"
+#include "../hooks/armadillo.hpp"
 
 namespace armabridge {
 

@@ -1,9 +1,9 @@
 // inplace<T>: a parameter that changes the caller's object on purpose.
 #pragma once
 
+#include "../storage/pinned.hpp"
 #include "dense.hpp"
 #include "handle.hpp"
-#include "pinned.hpp"
 
 namespace armabridge {
 namespace detail {

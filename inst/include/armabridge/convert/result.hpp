@@ -1,31 +1,19 @@
 // result<T>: a return value that lives in R's memory from the start, so returning it is free.
 #pragma once
 
+#include "../hooks/expressions.hpp"
+#include "../storage/pinned.hpp"
 #include "dense.hpp"
 #include "handle.hpp"
-#include "pinned.hpp"
 
 namespace armabridge {
 namespace detail {
 
-/// Element-wise expressions know their size before they are evaluated.
-template <typename E, typename = void>
-struct knows_size : std::false_type {};
-
 template <typename E>
-struct knows_size<E, decltype(void(std::declval<const E&>().get_n_elem()))> : std::true_type {};
-
-template <typename eT, typename E>
-shape expression_shape(const arma::Base<eT, E>& value, int rank) {
-  const E& e = value.get_ref();
-  return rank == 0 ? shape{0, {e.get_n_elem(), 1, 1}}
-                   : shape{2, {e.get_n_rows(), e.get_n_cols(), 1}};
-}
-
-template <typename eT, typename E>
-shape expression_shape(const arma::BaseCube<eT, E>& value, int rank) {
-  const E& e = value.get_ref();
-  return {rank, {e.get_n_rows(), e.get_n_cols(), e.get_n_slices()}};
+shape expression_shape(const E& value, int rank) {
+  const arma::SizeCube n = expression_size(value);
+  return rank == 0 ? shape{0, {n.n_rows * n.n_cols, 1, 1}}
+                   : shape{rank, {n.n_rows, n.n_cols, n.n_slices}};
 }
 
 }  // namespace detail

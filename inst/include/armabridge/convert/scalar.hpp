@@ -1,8 +1,8 @@
 // Single numbers. cpp11 would wrap -1 into an arma::uword and cut a large one to 32 bits.
 #pragma once
 
+#include "../storage/write_elements.hpp"
 #include "converter.hpp"
-#include "write_elements.hpp"
 
 namespace armabridge {
 namespace detail {

@@ -4,8 +4,9 @@
 #include <algorithm>
 #include <numeric>
 
+#include "../hooks/sparse_arrays.hpp"
+#include "../storage/sparse_source.hpp"
 #include "dense.hpp"
-#include "sparse_source.hpp"
 
 namespace armabridge {
 namespace detail {
@@ -46,31 +47,28 @@ ARMABRIDGE_OUTLINE void sort_and_merge(triplets& from) {
 }
 
 /// Fills a SpMat from entries that arrive in column-major order, leaving out zeros as Armadillo
-/// requires. Its public constructors would copy and check every entry again.
+/// requires.
 template <typename eT>
 class sparse_builder {
  public:
   sparse_builder(arma::SpMat<eT>& out, const shape& form, arma::uword capacity, const target& type)
       : out_(out), type_(type) {
     out.set_size(form.extent[0], form.extent[1]);
-    out.mem_resize(capacity);
-    rows_ = arma::access::rwp(out.row_indices);
-    values_ = arma::access::rwp(out.values);
-    starts_ = arma::access::rwp(out.col_ptrs);
+    arrays_ = resize_entries(out, capacity);
   }
 
   void add(arma::uword row, arma::uword col, double value) {
     eT converted{};
     if (!element<eT>::read(value, converted)) refuse_entry(row, col, value);
     if (converted == eT(0)) return;
-    for (; col_ < col; ++col_) starts_[col_ + 1] = size_;
-    rows_[size_] = row;
-    values_[size_++] = converted;
+    for (; col_ < col; ++col_) arrays_.starts[col_ + 1] = size_;
+    arrays_.rows[size_] = row;
+    arrays_.values[size_++] = converted;
   }
 
   void finish() {
-    for (; col_ < out_.n_cols; ++col_) starts_[col_ + 1] = size_;
-    out_.mem_resize(size_);
+    for (; col_ < out_.n_cols; ++col_) arrays_.starts[col_ + 1] = size_;
+    resize_entries(out_, size_);
   }
 
  private:
@@ -81,9 +79,7 @@ class sparse_builder {
 
   arma::SpMat<eT>& out_;
   target type_;
-  arma::uword* rows_;
-  arma::uword* starts_;
-  eT* values_;
+  sparse_arrays<eT> arrays_;
   arma::uword size_ = 0;
   arma::uword col_ = 0;
 };

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <limits>
 
-#include "../runtime/armadillo.hpp"
+#include "../hooks/armadillo.hpp"
 
 namespace armabridge {
 

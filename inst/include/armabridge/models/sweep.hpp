@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "../runtime/armadillo.hpp"
+#include "../hooks/armadillo.hpp"
 #include "../runtime/interrupt.hpp"
 #include "../runtime/parallel.hpp"
 #include "kernels.hpp"

@@ -4,7 +4,7 @@
 #include <complex>
 #include <type_traits>
 
-#include "../runtime/armadillo.hpp"
+#include "../hooks/armadillo.hpp"
 
 namespace armabridge {
 namespace detail {

@@ -2,7 +2,7 @@
 // seed, RNGkind() and R version.
 #pragma once
 
-#include "callback.hpp"
+#include "../convert/callback.hpp"
 
 namespace armabridge {
 namespace detail {

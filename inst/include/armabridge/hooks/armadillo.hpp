@@ -4,11 +4,11 @@
 #include <type_traits>
 
 #include "../config.hpp"
-#include "blas_threads.hpp"
-#include "console.hpp"
-#include "memory.hpp"
-#include "rng.hpp"
-#include "threads.hpp"
+#include "../runtime/blas_threads.hpp"
+#include "../runtime/console.hpp"
+#include "../runtime/memory.hpp"
+#include "../runtime/rng.hpp"
+#include "../runtime/threads.hpp"
 
 namespace armabridge {
 
