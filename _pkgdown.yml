@@ -7,6 +7,7 @@ articles:
     contents:
       - armabridge
       - from-r-to-cpp
+      - statistics
       - examples
       - regression
       - reference

@@ -25,6 +25,8 @@ plan_build <- function(program) {
   strict <- c("-Werror=return-type", "-Werror=unused-value")
   common <- c("-Wno-attributes", strict, "-fdiagnostics-color=never", mode)
   header_args <- c(common, rbind("-isystem", own), flags[!is_link_only & !is_include])
+  # After any -ffast-math, here or in Makevars, which would drop the tests for NA.
+  header_args <- c(header_args, "-fno-finite-math-only")
 
   toolchain <- describe_toolchain()
   header_key <- hash_text(
@@ -70,7 +72,7 @@ find_header <- function(program, plan, may_build) {
 }
 
 # One translation unit holds the user's code and the glue, so the headers are read once.
-write_unit <- function(program, glue, folder) {
+write_unit <- function(program, glue, folder, rmath) {
   for (i in seq_along(program$files)) {
     lines <- c(line_directive(1L, program$labels[[i]]), program$files[[i]])
     write_lines(lines, file.path(folder, local_name(i)))
@@ -81,6 +83,7 @@ write_unit <- function(program, glue, folder) {
   }
   write_lines(
     c(
+      if (rmath) "#define ARMABRIDGE_WITH_RMATH",
       if (!configures_headers(program)) "#include <armabridge.hpp>",
       sprintf("#include \"%s\"", local_name(1L)),
       "#include <armabridge/convert/signatures.hpp>",
@@ -93,7 +96,7 @@ write_unit <- function(program, glue, folder) {
   )
 }
 
-compile_unit <- function(plan, header, folder) {
+compile_with <- function(plan, header, folder) {
   prefix <- if (!is.null(header)) c("-include", file.path(header, "prefix.hpp"))
   write_arguments(c(plan$compile_args, prefix), file.path(folder, "compile.args"))
   # gold links several times faster than the default GNU linker.
@@ -101,6 +104,31 @@ compile_unit <- function(plan, header, folder) {
   link_args <- c(linker, file.path(header, "runtime.o"), plan$link_args)
   write_arguments(link_args, file.path(folder, "link.args"))
   run_make("armabridge-library", folder)
+}
+
+# If a shortcut may be what failed, the plain way is tried.
+compile_unit <- function(plan, header, folder) {
+  run <- compile_with(plan, header, folder)
+  suspect <- any(
+    grepl("prefix[.]hpp[.]gch|PCH|precompiled header|ld[.]gold|linker|collect2", run$log)
+  )
+  retry <- !run$ok && !is.null(header) && (suspect || !dir.exists(header))
+  if (retry) compile_with(plan, NULL, folder) else run
+}
+
+# The `R` in `R::` may be the program's own, from a class or another library's header.
+compile_program <- function(program, glue, plan, header, folder) {
+  attempt <- function(rmath) {
+    write_unit(program, glue, folder, rmath)
+    compile_unit(plan, header, folder)
+  }
+  rmath <- wants_rmath(program)
+  run <- attempt(rmath)
+  if (run$ok || !rmath) {
+    return(run)
+  }
+  without <- attempt(FALSE)
+  if (without$ok) without else run
 }
 
 # The files outside the program and the installed packages that the build read.
@@ -142,16 +170,7 @@ build_program <- function(program, folder, may_precompile = TRUE) {
 
   package <- paste0("armabridge", substr(plan$key, 1L, 12L))
   glue <- generate_glue(program, package, file.path(folder, "glue"))
-  write_unit(program, glue, folder)
-  header <- find_header(program, plan, may_precompile)
-  run <- compile_unit(plan, header, folder)
-  # If a shortcut may be what failed, the plain way is tried.
-  suspect <- any(
-    grepl("prefix[.]hpp[.]gch|PCH|precompiled header|ld[.]gold|linker|collect2", run$log)
-  )
-  if (!run$ok && !is.null(header) && (suspect || !dir.exists(header))) {
-    run <- compile_unit(plan, NULL, folder)
-  }
+  run <- compile_program(program, glue, plan, find_header(program, plan, may_precompile), folder)
   if (!run$ok) abort_compilation(program, run$log)
   if (any(nzchar(run$log))) message(paste(run$log, collapse = "\n"))
 

@@ -1,16 +1,26 @@
 # Has cpp11 generate the glue for a program, as it would for a package.
 
 r_constants <- list(
-  true = TRUE, false = FALSE, R_NilValue = NULL, NA_REAL = NA_real_,
+  true = TRUE, false = FALSE, R_NilValue = NULL, "std::nullopt" = NULL, NA_REAL = NA_real_,
   NA_INTEGER = NA_integer_, R_PosInf = Inf, INFINITY = Inf, R_NegInf = -Inf, "datum::inf" = Inf,
   "-datum::inf" = -Inf, "datum::nan" = NaN, "datum::pi" = pi, "datum::eps" = .Machine$double.eps
 )
 
+# decor ends a signature at its first brace, so a default of `{}` is given this name.
+empty_default <- "ARMABRIDGE_EMPTY"
+
+translate_empty <- function(type) {
+  template <- sub("^(const\\s+)?(::)?(armabridge::|std::)?(\\w+).*", "\\4", trimws(type))
+  if (template == "optional") list(NULL) else if (template == "list") list(list())
+}
+
 # A C++ default argument as a list of one R value, or NULL if R cannot have it.
-translate_default <- function(text) {
+translate_default <- function(text, type) {
   text <- sub("^(-?)arma::", "\\1", trimws(text))
   decimal <- "^[-+]?((0|[1-9][0-9]*)[uUlL]*|([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)?)$"
-  if (text %in% names(r_constants)) {
+  if (text == empty_default) {
+    translate_empty(type)
+  } else if (text %in% names(r_constants)) {
     unname(r_constants[text])
   } else if (grepl(decimal, text) && !grepl("^[-+]?0[0-9]+$", text)) {
     list(as.numeric(sub("[uUlL]+$", "", text)))
@@ -38,11 +48,14 @@ describe_function <- function(context, where) {
   formals <- rep(list(rlang::missing_arg()), nrow(args))
   names(formals) <- args$name
   for (i in which(!is.na(args$default))) {
-    formals[i] <- translate_default(args$default[[i]]) %||% abort(
+    formals[i] <- translate_default(args$default[[i]], args$type[[i]]) %||% abort(
       "signature",
       sprintf("%s: the default `%s = %s` cannot be used from R.", where, args$name[[i]],
-              args$default[[i]]),
-      "Use a number, a string, true, false or R_NilValue, or set the default in an R function."
+              sub(empty_default, "{}", args$default[[i]], fixed = TRUE)),
+      c(
+        "Use a number, a string, true, false or R_NilValue, or set the default in an R function.",
+        "For an argument that may be left out, write `armabridge::optional<T> name = {}`."
+      )
     )
   }
   list(name = parsed$name, formals = formals, void = parsed$return_type == "void")
@@ -52,6 +65,7 @@ describe_function <- function(context, where) {
 scannable_source <- function(program) {
   lines <- blank_comments(program$files[[1L]])
   lines <- gsub("\\[\\[\\s*cpp11::linking_to\\s*\\([^)]*\\)\\s*\\]\\]", "", lines)
+  lines <- gsub("=\\s*\\{\\s*\\}", paste("=", empty_default), lines)
   pieces <- strsplit(paste0(lines, " "), "(?<=.)(?=\\[\\[\\s*cpp11::)", perl = TRUE)
   list(lines = unlist(pieces), origin = rep(seq_along(pieces), lengths(pieces)))
 }

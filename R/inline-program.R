@@ -77,6 +77,13 @@ configures_headers <- function(program) {
   any(grepl(pattern, blank_comments(unlist(program$files))))
 }
 
+# Whether the code uses a namespace `R` that it does not define.
+wants_rmath <- function(program) {
+  code <- paste(blank_comments(unlist(program$files)), collapse = "\n")
+  grepl("\\bR\\s*::|\\busing\\s+namespace\\s+R\\b", code) &&
+    !grepl("\\bnamespace\\s+R\\s*[{=]", code)
+}
+
 line_directive <- function(line, label) {
   sprintf("#line %d \"%s\"", line, gsub("[\r\n]", " ", gsub("([\"\\\\])", "\\\\\\1", label)))
 }

@@ -23,7 +23,8 @@
 #'
 #' @section Default arguments:
 #' A default that is a decimal number, a string, `true`, `false`, `R_NilValue` or a constant such
-#' as `arma::datum::inf` becomes the R function's default. Any other is an error.
+#' as `arma::datum::inf` becomes the R function's default. `{}` is `NULL` for an
+#' `armabridge::optional<T>`, and `list()` for an `armabridge::list`. Any other is an error.
 #'
 #' @param file A string: the path of a C++ file, in UTF-8, UTF-16 or Latin-1.
 #' @param code A character vector of C++ code. Give either `file` or `code`.

@@ -5,7 +5,8 @@ describe_machine <- function() {
     grep("^model name", readLines("/proc/cpuinfo"), value = TRUE)
   }
   packages <- c(
-    "armabridge", "cpp11", "Rcpp", "RcppArmadillo", "cpp11armadillo", "RcppEigen", "fastglm"
+    "armabridge", "cpp11", "Rcpp", "RcppArmadillo", "cpp11armadillo", "RcppEigen", "fastglm",
+    "mvnfast"
   )
   packages <- Filter(function(name) nzchar(system.file(package = name)), packages)
   versions <- vapply(packages, function(name) format(utils::packageVersion(name)), "")

@@ -31,6 +31,7 @@ parts <- alist(
   large = bench_large(), small_pages = bench_small_pages(), calls = bench_calls(),
   sizes = bench_sizes(), blas = bench_blas(), loops = bench_loops(), threads = bench_threads(),
   memory = bench_flat_memory(), inline = bench_inline(), package = bench_package(),
+  statistics = bench_statistics(),
   dropin = bench_dropin(), linear = bench_linear("default BLAS"),
   models = bench_models("default BLAS"), linear_reference = bench_linear("reference BLAS"),
   models_reference = bench_models("reference BLAS"), scaling = bench_scaling()
@@ -49,7 +50,7 @@ tryCatch(install_needs(read_needs("Config/Needs/bench")), error = function(e) {
 })
 install_armabridge(tempfile("library"))
 Sys.setenv(ARMABRIDGE_CACHE_DIR = tempfile("cache"))
-if (!all(grepl("^(linear|models|scaling|inline|package)", chosen))) build_kernels()
+if (!all(grepl("^(linear|models|scaling|inline|package|statistics)", chosen))) build_kernels()
 
 results <- do.call(rbind, lapply(chosen, function(name) {
   run_part(parts[[name]], if (endsWith(name, "reference")) reference_blas())

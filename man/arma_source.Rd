@@ -64,7 +64,8 @@ wherever armabridge and a compiler are installed. Headers and libraries that are
 \section{Default arguments}{
 
 A default that is a decimal number, a string, \code{true}, \code{false}, \code{R_NilValue} or a constant such
-as \verb{arma::datum::inf} becomes the R function's default. Any other is an error.
+as \verb{arma::datum::inf} becomes the R function's default. \code{{}} is \code{NULL} for an
+\verb{armabridge::optional<T>}, and \code{list()} for an \code{armabridge::list}. Any other is an error.
 }
 
 \examples{

@@ -12,7 +12,7 @@ include_flags <- function(peer = FALSE) {
 own_cpp_files <- function() {
   folders <- c("inst", "src", "tests", "bench", "tools")
   files <- list.files(
-    folders, "[.](cpp|hpp|h|inl)$|^armadillo$", recursive = TRUE, full.names = TRUE
+    folders, "[.](c|cpp|hpp|h|inl)$|^armadillo$", recursive = TRUE, full.names = TRUE
   )
   setdiff(files, "src/cpp11.cpp")
 }

@@ -21,10 +21,11 @@ cat(sprintf("lintr: %d lints in %d files.\n", length(lints), length(r_files)))
 # Parsing Armadillo takes most of the time, so the files of a folder are checked as one unit.
 files <- own_cpp_files()
 sources <- grep("[.]cpp$", files, value = TRUE)
-alone <- grepl("^(inst/templates/inline|bench)/", sources)
+alone <- grepl("^(inst/templates/inline|bench)/|/bridge/generators", sources)
 units <- lapply(split(sources, ifelse(alone, sources, dirname(sources))), include_lines)
 units$headers <- c(
   "#include <armabridge/precompiled.hpp>", "#include <armadillo>",
+  "#include <armabridge/rmath.hpp>",
   include_lines(c("src/armabridge_types.h", "inst/templates/package/src/types.h", "tools/glue.h"))
 )
 units <- lapply(units, write_unit)

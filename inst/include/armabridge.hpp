@@ -4,9 +4,18 @@
 
 #include "armabridge/convert/all.hpp"
 #include "armabridge/convert/callback.hpp"
+#include "armabridge/hooks/rmath_names.hpp"
 #include "armabridge/runtime/c_math.hpp"
+#include "armabridge/runtime/generators.hpp"
 #include "armabridge/runtime/interrupt.hpp"
 #include "armabridge/runtime/parallel.hpp"
+#include "armabridge/stats/densities.hpp"
+#include "armabridge/stats/draws.hpp"
 #include "armabridge/stats/sample.hpp"
 
+#endif
+
+// arma_source() defines this for code that writes `R::`.
+#if defined(ARMABRIDGE_WITH_RMATH)
+#include "armabridge/rmath.hpp"
 #endif

@@ -77,6 +77,7 @@ odd_object <- function(depth = 0L) {
   )
   nested <- list(
     odd_frame, odd_matrix, odd_matrix, odd_triplets,
+    function() stats::setNames(list(odd_object(2L), odd_object(2L)), c("b", pick(c("a", "b", NA)))),
     function() odd_array(function(n) lapply(seq_len(n), function(i) odd_object(depth + 1L)))
   )
   pick(if (depth < 2L) c(makers, nested) else makers)()
@@ -123,13 +124,12 @@ same_numbers <- function(a, b, tolerance) {
 
 # Whether `found` is what `type` should have made of `x`.
 is_faithful <- function(type, x, found) {
-  type <- sub("^(named|inplace)<(.*)>$", "\\2", type)
-  if (startsWith(type, "field<")) {
-    inner <- sub("^field<(.*)>$", "\\1", type)
-    each <- function(i) is_faithful(inner, .subset2(x, i), found[[i]])
-    return(
-      is.list(x) && length(found) == length(unclass(x)) && all(vapply(seq_along(found), each, NA))
-    )
+  if (startsWith(type, "optional<") && is.null(x)) {
+    return(is.null(found))
+  }
+  type <- sub("^(named|inplace|optional)<(.*)>$", "\\2", type)
+  if (grepl("^(field<|vector<mat|map<|list)", type)) {
+    return(is_faithful_list(type, x, found))
   }
   if (type == "std::string") {
     return(identical(found, paste(unclass(x))))
@@ -139,10 +139,25 @@ is_faithful <- function(type, x, found) {
   keeps_shape(type, found, expected) && same_numbers(as.vector(found), expected, tolerance)
 }
 
+is_faithful_list <- function(type, x, found) {
+  if (type == "list") {
+    return(is.list(x) && identical(unname(found), `attributes<-`(x, NULL)))
+  }
+  inner <- sub("^\\w+<(string, )?(.*)>$", "\\2", type)
+  if (type == "map<string, double>" && is.atomic(x)) {
+    return(same_numbers(unname(found[names(x)]), r_reading(x), 0))
+  }
+  if (startsWith(type, "map<")) found <- found[attr(x, "names")]
+  each <- function(i) is_faithful(inner, .subset2(x, i), found[[i]])
+  is.list(x) && length(found) == length(unclass(x)) && all(vapply(seq_along(found), each, NA))
+}
+
 keeps_shape <- function(type, found, expected) {
   shape <- c(dim(expected) %||% length(expected), 1L)
   if (type %in% c("double", "int", "uword", "bool")) {
     length(found) == 1L
+  } else if (startsWith(type, "vector<")) {
+    is.null(dim(found))
   } else if (grepl("cube", type, ignore.case = TRUE)) {
     identical(dim(found), dim(expected))
   } else if (grepl("mat", type, ignore.case = TRUE)) {

@@ -43,7 +43,8 @@ new_bridge_client <- function(path) {
   desc::desc_set_dep("cli", "LinkingTo", file = path)
   # Its functions have names, such as zeros, that Armadillo has too.
   types <- file.path(path, "src", "bridge_types.h")
-  writeLines(grep("^using", readLines(types), value = TRUE, invert = TRUE), types)
+  lines <- grep("^using", readLines(types), value = TRUE, invert = TRUE)
+  writeLines(c(lines, "#include \"pointers.h\"", "using armabridge::optional;"), types)
   copy_client("bridge", path)
 }
 
@@ -79,6 +80,9 @@ client <- function(name = "bridge") {
 }
 
 trip_for <- function(type) {
+  if (grepl("^(vector|map|optional|list)", type)) {
+    return(client()$standard_trip)
+  }
   if (grepl("^(sp_|field|named|inplace)", type)) client()$other_trip else client()$dense_trip
 }
 
@@ -88,6 +92,22 @@ round_trip <- function(type, x, borrow = FALSE) trip_for(type)(type, x, borrow)
 compile <- function(code = NULL, ...) {
   skip_on_cran()
   quietly(arma_source(code = code, env = new.env(), ...))
+}
+
+# The compiler's verdict on lines of C++, with R's own flags and no precompiled header.
+check_syntax <- function(lines, flags = character()) {
+  skip_on_cran()
+  compiler <- strsplit(trimws(run_r_cmd("config", "CXX")), " +")[[1L]]
+  folders <- c(include_dir("armabridge"), include_dir("cpp11"), R.home("include"))
+  file <- withr::local_tempfile(lines = lines, fileext = ".cpp")
+  args <- c(compiler[-1L], rbind("-isystem", folders), "-w", "-fsyntax-only", flags, file)
+  log <- suppressWarnings(system2(compiler[[1L]], shQuote(args), stdout = TRUE, stderr = TRUE))
+  list(ok = is.null(attr(log, "status")), errors = grep("error", log, value = TRUE))
+}
+
+expect_compiles <- function(lines) {
+  run <- check_syntax(lines)
+  expect(run$ok, paste(c("It does not compile:", head(run$errors, 20L)), collapse = "\n"))
 }
 
 # testthat's comparison takes NA and NaN for equal.

@@ -61,6 +61,18 @@ test_that("the loops agree with their R versions", {
   )
 })
 
+test_that("the outlier sampler gives the draws of its R twin, with and without weights", {
+  outliers <- example("outliers")$outliers
+  prior <- list(shape = 1, rate = 1, a = 1, b = 9, inflation = 25)
+  for (weights in list(list(), list(weights = rep(1:2, 12L)))) {
+    arguments <- c(list(MASS::chem, prior, 300L), weights)
+    draws <- seeded(do.call(outliers, arguments))
+    expect_equal(draws, seeded(do.call(r_version("outliers"), arguments)))
+    expect_identical(which.max(draws[[1L]]$flagged), which.max(MASS::chem))
+  }
+  expect_error(outliers(MASS::chem, prior[-1L], 1L), "no element `shape`")
+})
+
 test_that("mtcars_mat is mtcars, with a column for each level", {
   expect_identical(mtcars_mat$y, as.matrix(mtcars["mpg"]))
   cars <- transform(mtcars, cyl = factor(cyl), gear = factor(gear), carb = factor(carb))

@@ -111,3 +111,32 @@ test_that("Armadillo's run-time errors come with a hint", {
   expect_error(f(matrix(1, 2L, 2L), 0L), "Check for NA or Inf")
   expect_error(f(diag(2), -1L), "spsolve(A, b, \"lapack\")", fixed = TRUE)
 })
+
+test_that("-ffast-math cannot lose NA: inline code is right, and a package is refused", {
+  makevars <- withr::local_tempfile(lines = "CXXFLAGS = -O3 -ffast-math")
+  if (!nzchar(Sys.getenv("R_MAKEVARS_USER"))) withr::local_envvar(R_MAKEVARS_USER = makevars)
+  withr::local_options(armabridge.precompile = FALSE)
+  cpp <- compile("
+    [[cpp11::register]] arma::sp_mat sparse(const arma::sp_mat& x) { return x; }
+    [[cpp11::register]] bool missing(const arma::vec& x, arma::uvec i) { return x.has_nan(); }
+  ")
+  expect_same(as.vector(cpp$sparse(cbind(c(1, NA)))), c(1, NA))
+  expect_true(cpp$missing(c(1, NA), 1))
+  expect_error(cpp$missing(1, NA_real_), "element 1 is NA")
+  for (flag in c("-ffast-math", "-Ofast", "-ffinite-math-only")) {
+    run <- check_syntax("#include <armabridge/config.hpp>", flag)
+    expect_match(run$errors[[1L]], "add -fno-fast-math")
+    expect_true(check_syntax("#include <armabridge/config.hpp>", c(flag, "-fno-fast-math"))$ok)
+  }
+})
+
+test_that("the manual's way to load a file reports a missing one, and keeps NA", {
+  read <- define(
+    "arma::mat f(std::string path) {", "  arma::mat X;",
+    "  if (!X.load(arma::csv_name(path, arma::csv_opts::strict))) stop(\"Cannot read it.\");",
+    "  return X;", "}"
+  )
+  path <- withr::local_tempfile(lines = c("1,NA", "3,4"))
+  expect_identical(is.na(read(path)), rbind(c(FALSE, TRUE), FALSE))
+  expect_error(read(tempfile()), "Cannot read it")
+})

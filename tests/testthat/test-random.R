@@ -1,6 +1,3 @@
-# The value of `code` under a seed, with R's next uniform to show where the stream was left.
-seeded <- function(code, ...) withr::with_seed(42L, list(code, runif(1L)), ...)
-
 test_that("draws are R's own, and R's stream moves on", {
   laws <- list(
     randn = rnorm, fill = rnorm, scalars = rnorm, randu = runif, rexp = rexp,

@@ -108,3 +108,15 @@ test_that("a malformed object is an error that names the fault", {
     expect_error(round_trip("sp_mat", faults[[fault]]), fault, fixed = TRUE)
   }
 })
+
+test_that("NA in a pattern matrix is TRUE, as Matrix reads it", {
+  x <- matrix(c(NA, NA, NA, 2), 2L)
+  general <- methods::as(Matrix::Matrix(c(NA, 3, 0, 2), 2L), "nMatrix")
+  symmetric <- methods::new("nsyMatrix", Dim = c(2L, 2L), x = c(x > 0))
+  triangular <- methods::new("ntpMatrix", Dim = c(2L, 2L), x = c(NA, NA, FALSE))
+  expected <- list(c(1, 1, 0, 1), c(1, 1, 1, 1), c(1, 0, 1, 0))
+  for (type in c("mat", "umat", "Mat<int>", "cx_mat", "sp_mat")) {
+    found <- lapply(list(general, symmetric, triangular), round_trip, type = type)
+    expect_equal(lapply(found, function(x) Re(as.vector(x))), expected, info = type)
+  }
+})

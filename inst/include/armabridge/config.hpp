@@ -9,6 +9,12 @@
 #error "Another copy of Armadillo was included first: include <armabridge.hpp> in its place."
 #endif
 
+// The compiler would drop every test for NA, ours and Armadillo's.
+#if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
+#error \
+    "-ffast-math and -Ofast lose NA and Inf: remove the flag from Makevars, or add -fno-fast-math."
+#endif
+
 #if defined(ARMA_32BIT_WORD)
 #error "armabridge needs 64-bit indices: remove ARMA_32BIT_WORD."
 #endif
@@ -70,6 +76,12 @@
 #endif
 #ifndef ARMA_EXTRA_FIELD_PROTO
 #define ARMA_EXTRA_FIELD_PROTO armabridge/hooks/field.inl
+#endif
+#ifndef ARMA_EXTRA_CUBE_PROTO
+#define ARMA_EXTRA_CUBE_PROTO armabridge/hooks/cube.inl
+#endif
+#ifndef ARMA_EXTRA_SPMAT_PROTO
+#define ARMA_EXTRA_SPMAT_PROTO armabridge/hooks/sp_mat.inl
 #endif
 // clang-format on
 

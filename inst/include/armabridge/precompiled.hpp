@@ -31,7 +31,20 @@ ARMABRIDGE_PREBUILT std::ostream& diagnostics<>();
 ARMABRIDGE_PREBUILT int elementwise_threads<>(bool);
 ARMABRIDGE_PREBUILT void load_rng<>(bool);
 ARMABRIDGE_PREBUILT std::mt19937_64& worker_engine<>();
-ARMABRIDGE_PREBUILT SEXP enter_scope<>(SEXP (*)(void*), void*);
+ARMABRIDGE_PREBUILT SEXP enter_scope<>(const char*, SEXP (*)(void*), void*, std::size_t);
+ARMABRIDGE_PREBUILT double open_uniform<>(std::mt19937_64&);
+ARMABRIDGE_PREBUILT double worker_draw<>(std::mt19937_64&, rng_entry, double, double, double);
+ARMABRIDGE_PREBUILT void worker_multinomial<>(int, const double*, int, int*);
+ARMABRIDGE_PREBUILT double generate_leased<>(rng_entry, int, double, double, double);
+ARMABRIDGE_PREBUILT void link_generators<>();
+ARMABRIDGE_PREBUILT void open_user_pair<>();
+ARMABRIDGE_PREBUILT void close_user_pair<>();
+ARMABRIDGE_PREBUILT bool refused_on_worker<>(const char*);
+ARMABRIDGE_PREBUILT phrase culprit_holding<>(SEXP, bool*);
+ARMABRIDGE_PREBUILT void blame_parameter<>(const SEXP*);
+ARMABRIDGE_PREBUILT void blame_object<>(SEXP, const error&);
+ARMABRIDGE_PREBUILT void blame_element<>(SEXP, R_xlen_t);
+ARMABRIDGE_PREBUILT std::string name_at<>(SEXP, R_xlen_t);
 
 ARMABRIDGE_PREBUILT void refuse<>(const char*, const target&, SEXP);
 ARMABRIDGE_PREBUILT void refuse_shape<>(const char*, const target&, const dense_source&);
@@ -47,6 +60,10 @@ ARMABRIDGE_PREBUILT triplets read_sparse_class<>(SEXP, const char*, const target
 ARMABRIDGE_PREBUILT triplets read_simple_triplet<>(SEXP, const target&);
 
 }  // namespace detail
+
+ARMABRIDGE_PREBUILT class basic_element<void>;
+ARMABRIDGE_PREBUILT class basic_list<void>;
+
 }  // namespace armabridge
 
 #undef ARMABRIDGE_PREBUILT

@@ -1,12 +1,18 @@
 // Every converter, and the overloads that let cpp11 find them.
 #pragma once
 
+#include <map>
+
+#include "containers.hpp"
 #include "dense.hpp"
 #include "expression.hpp"
+#include "external_pointer.hpp"
 #include "field.hpp"
 #include "indices.hpp"
 #include "inplace.hpp"
+#include "list.hpp"
 #include "named.hpp"
+#include "optional.hpp"
 #include "result.hpp"
 #include "scalar.hpp"
 #include "sparse.hpp"
@@ -26,9 +32,6 @@ template <typename T>
 constexpr bool is_ours_alone() {
   return std::is_class<T>::value && is_bridged<T>::value && !has_value_type<T>::value;
 }
-
-template <typename T>
-using if_bridged = std::enable_if_t<is_bridged<T>::value, SEXP>;
 
 namespace overloads {
 
@@ -50,6 +53,17 @@ if_bridged<Fixed<n>> as_sexp(const Fixed<n>& value) {
 
 template <template <arma::uword, arma::uword> class Fixed, arma::uword r, arma::uword c>
 if_bridged<Fixed<r, c>> as_sexp(const Fixed<r, c>& value) {
+  return write(value);
+}
+
+template <typename T>
+if_bridged<std::map<std::string, T>> as_sexp(const std::map<std::string, T>& value) {
+  return write(value);
+}
+
+template <typename T, void Deleter(T*)>
+if_bridged<cpp11::external_pointer<T, Deleter>> as_sexp(
+    const cpp11::external_pointer<T, Deleter>& value) {
   return write(value);
 }
 

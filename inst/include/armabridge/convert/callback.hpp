@@ -30,7 +30,7 @@ SEXP call_function(SEXP function, SEXP env, const Args&... arguments) {
 template <typename T>
 T callback_value(SEXP value) {
   try {
-    return from_r<T>(value);
+    return read_unprotected<T>(value);
   } catch (const std::logic_error& cause) {
     fail("In the value that the R function returned: %s", cause.what());
   }

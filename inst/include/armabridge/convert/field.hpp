@@ -1,8 +1,7 @@
 // field<T> and R lists, of anything that converts.
 #pragma once
 
-#include "../storage/r_vector.hpp"
-#include "converter.hpp"
+#include "containers.hpp"
 
 namespace armabridge {
 
@@ -15,11 +14,7 @@ struct converter<arma::field<T>> {
     if (form.rank > 3) detail::refuse("a list of at most 3 dimensions", type, x);
     arma::field<T> out(form.extent[0], form.extent[1], form.extent[2]);
     for (arma::uword i = 0; i < out.n_elem; ++i) {
-      try {
-        out[i] = converter<T>::read(VECTOR_ELT(x, static_cast<R_xlen_t>(i)));
-      } catch (const std::logic_error& cause) {
-        detail::fail("In list element %lld: %s", detail::wide(i + 1), cause.what());
-      }
+      out[i] = detail::read_element<T>(x, static_cast<R_xlen_t>(i));
     }
     return out;
   }

@@ -43,7 +43,7 @@ struct converter<T, std::enable_if_t<detail::is_number<T>()>> {
     const detail::numbers from = detail::numbers_of(x);
     if (!detail::accepts<T>(from.type) || from.size != 1) detail::refuse("one number", type, x);
     T value{};
-    detail::read_elements(from, &value, type);
+    detail::read_elements(from, &value, type, {0, nullptr, true});
     if (detail::is_na_int(value)) detail::fail("Expected a whole number for int, but got NA.");
     return value;
   }

@@ -27,7 +27,7 @@ struct parameter {
   using T = std::decay_t<P>;
 
   static T read(SEXP x) {
-    static_assert(!std::is_same<P, T&>::value,
+    static_assert(!std::is_same<P, T&>::value || !is_bridged<T>::value,
                   "A non-const reference would change the caller's R object. Write `const T&` to "
                   "read it, `T` for a copy, or `armabridge::inplace<T>` to change it on purpose.");
     return read(x, std::is_same<P, const T&>());
@@ -55,7 +55,10 @@ struct inplace_parameter {
 
 template <typename P, typename T = std::decay_t<P>>
 struct parameter_for {
-  using type = std::conditional_t<is_bridged<T>::value, parameter<P>, T>;
+  static constexpr bool known = has_reader<T>() || std::is_enum<T>::value ||
+                                std::is_same<T, char>::value || std::is_same<T, const char*>::value;
+  // Any other type stays as cpp11 has it, so that the generated code sees the user's overloads.
+  using type = std::conditional_t<known, parameter<P>, T>;
 };
 
 template <typename P, typename T>
@@ -66,8 +69,12 @@ struct parameter_for<P, inplace<T>> {
 namespace glue_overloads {
 
 template <typename Parameter, typename = typename Parameter::is_parameter>
-auto as_cpp(SEXP x) {
-  return Parameter::read(x);
+auto as_cpp(const SEXP& x) {
+  try {
+    return Parameter::read(x);
+  } catch (...) {
+    blame_parameter(&x);
+  }
 }
 
 template <typename T>
@@ -95,8 +102,9 @@ using decay_t = typename parameter_for<P>::type;
 }  // namespace glue
 
 template <typename Body>
-SEXP enter(Body body) {
-  return enter_scope([](void* data) { return (*static_cast<Body*>(data))(); }, &body);
+SEXP enter(const char* routine, Body body) {
+  return enter_scope(
+      routine, [](void* data) { return (*static_cast<Body*>(data))(); }, &body, sizeof body);
 }
 
 }  // namespace detail
@@ -105,9 +113,9 @@ SEXP enter(Body body) {
 // clang-format off
 #undef BEGIN_CPP11
 #undef END_CPP11
-#define BEGIN_CPP11                                  \
-  return ::armabridge::detail::enter([&]() -> SEXP { \
-    namespace cpp11 = ::armabridge::detail::glue;    \
+#define BEGIN_CPP11                                            \
+  return ::armabridge::detail::enter(__func__, [&]() -> SEXP { \
+    namespace cpp11 = ::armabridge::detail::glue;              \
     {
 #define END_CPP11      \
     }                  \

@@ -16,6 +16,10 @@ namespace armabridge {
 template <typename T, typename = void>
 struct converter;
 
+/// See convert/list_element.hpp.
+template <typename>
+class basic_element;
+
 namespace detail {
 
 template <typename S>

@@ -7,6 +7,12 @@
 #error "armabridge's models track rounding errors, which -ffast-math and -Ofast optimise away."
 #endif
 
+// The compiler would simplify every rounding error below to zero.
+#if defined(__ASSOCIATIVE_MATH__)
+#error \
+    "The regression code needs exact rounding: remove -ffast-math and its kin, or add -fno-fast-math."
+#endif
+
 namespace armabridge {
 namespace detail {
 

@@ -13,6 +13,9 @@ struct call_frame {
   static constexpr int max_arguments = 65;  // The limit of .Call().
 
   call_frame* outer;
+  const char* routine;  // As cpp11 names it: "_<package>_<function>".
+  void* body;           // The closure that converts the arguments and calls the function.
+  std::size_t body_size;
   std::size_t first_note;
   int outer_warnings;
   int outer_threads;

@@ -88,6 +88,14 @@ inline void deliver_unscoped_notes() {
   if (current_frame() == nullptr) deliver_notes();
 }
 
+/// No exception may leave a parallel region, so the refusal waits until the call returns.
+ARMABRIDGE_OUTLINE bool refused_on_worker(const char* function) {
+  if (may_call_r()) return false;
+  post_once(note::error,
+            say("%s() needs R, so it cannot run in a parallel region or thread.", function).text);
+  return true;
+}
+
 }  // namespace detail
 
 /// Raises an R warning. Unlike cpp11::warning(), it is safe on any thread.

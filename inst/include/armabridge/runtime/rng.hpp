@@ -1,61 +1,40 @@
 // The generator that Armadillo draws from: R's, or a private one where R cannot be called.
 #pragma once
 
-#include <chrono>
 #include <climits>
-#include <cstdint>
-#include <random>
+#include <cstddef>
 
-#include "mailbox.hpp"
 #include "rng_state.hpp"
+#include "worker_rng.hpp"
 
 namespace armabridge {
 namespace detail {
 
-// Declared here because Rmath.h would turn names such as `beta` into macros.
-extern "C" double Rf_rgamma(double shape, double scale);
-
-/// Each worker has its own engine, which no seed controls; the user is told so.
-ARMABRIDGE_COLD std::mt19937_64& worker_engine() {
-  static thread_local std::mt19937_64 engine(
-      reinterpret_cast<std::uintptr_t>(thread_identity()) ^
-      static_cast<std::uint64_t>(std::chrono::system_clock::now().time_since_epoch().count()));
-  post_once(note::warning,
-            "Random numbers drawn in a parallel region or thread do not follow set.seed(). "
-            "Draw them before the loop.");
-  return engine;
-}
-
 struct uniform_law {
-  static double from_r() { return unif_rand(); }
-  static double from(std::mt19937_64& engine) {
-    return (static_cast<double>(engine() >> 12) + 0.5) / 4503599627370496.0;
-  }
+  static double from_r() { return call_in_r<double>(rng_entry::unif_rand); }
+  static double from(std::mt19937_64& engine) { return open_uniform(engine); }
 };
 
 struct normal_law {
-  static double from_r() { return norm_rand(); }
-  static double from(std::mt19937_64& engine) {
-    const double radius = std::sqrt(-2 * std::log(uniform_law::from(engine)));
-    return radius * std::cos(6.283185307179586 * uniform_law::from(engine));
-  }
+  static double from_r() { return call_in_r<double>(rng_entry::norm_rand); }
+  static double from(std::mt19937_64& engine) { return worker_draw(engine, rng_entry::norm_rand); }
 };
 
 struct gamma_law {
   double shape;
   double scale;
-  double from_r() const { return Rf_rgamma(shape, scale); }
+  double from_r() const { return call_in_r<double>(rng_entry::Rf_rgamma, shape, scale); }
   double from(std::mt19937_64& engine) const {
-    return std::gamma_distribution<double>(shape, scale)(engine);
+    return worker_draw(engine, rng_entry::Rf_rgamma, shape, scale);
   }
 };
 
 /// Whole numbers from 0 to `count` - 1.
 struct index_law {
   double count;
-  double from_r() const { return R_unif_index(count); }
+  double from_r() const { return call_in_r<double>(rng_entry::R_unif_index, count); }
   double from(std::mt19937_64& engine) const {
-    return std::floor(uniform_law::from(engine) * count);
+    return worker_draw(engine, rng_entry::R_unif_index, count);
   }
 };
 

@@ -8,8 +8,10 @@
 
 #include "frame.hpp"
 #include "protect.hpp"
+#include "r_generators.hpp"
 #include "threads.hpp"
-// This header needs the macros that cpp11 defines.
+// These headers need the macros that cpp11 defines.
+#include <R_ext/Memory.h>
 #include <R_ext/Random.h>
 #include <R_ext/Rdynload.h>
 
@@ -19,6 +21,8 @@ namespace detail {
 struct rng_state {
   bool loaded;   // R's generator is ahead of `.Random.seed`.
   bool watched;  // The active binding was installed.
+  bool paired;   // Outside a scope, the user has called GetRNGstate() and not yet PutRNGstate().
+  const void* transient_memory;  // R's vmaxget() before that call.
 };
 
 ARMABRIDGE_LOCAL inline rng_state& rng() {
@@ -29,7 +33,7 @@ ARMABRIDGE_LOCAL inline rng_state& rng() {
 ARMABRIDGE_LOCAL inline SEXP on_seed_access(SEXP is_read) {
   const bool save = rng().loaded && Rf_asLogical(is_read) == TRUE;
   rng().loaded = false;
-  if (save) PutRNGstate();
+  if (save) call_in_r<void>(rng_entry::PutRNGstate);
   return R_NilValue;
 }
 
@@ -52,8 +56,9 @@ ARMABRIDGE_COLD SEXP seed_watcher() {
 
 /// With `watch`, the state may stay loaded while other code runs.
 ARMABRIDGE_OUTLINE void load_rng(bool watch) {
+  require_rng_addresses();
   in_r([&] {
-    GetRNGstate();
+    call_in_r<void>(rng_entry::GetRNGstate);
     if (watch) {
       SEXP watcher = seed_watcher();
       R_removeVarFromFrame(R_SeedsSymbol, R_GlobalEnv);
@@ -67,10 +72,10 @@ ARMABRIDGE_OUTLINE void load_rng(bool watch) {
 /// Leaves `.Random.seed` an ordinary, current variable.
 inline void save_rng() {
   const rng_state was = rng();
-  rng() = {false, false};
+  rng() = {};
   if (was.loaded) {
     if (was.watched) R_removeVarFromFrame(R_SeedsSymbol, R_GlobalEnv);
-    PutRNGstate();
+    call_in_r<void>(rng_entry::PutRNGstate);
   } else if (was.watched && R_existsVarInFrame(R_GlobalEnv, R_SeedsSymbol) == TRUE) {
     SEXP seed = Rf_protect(Rf_eval(R_SeedsSymbol, R_GlobalEnv));
     R_removeVarFromFrame(R_SeedsSymbol, R_GlobalEnv);
@@ -81,12 +86,44 @@ inline void save_rng() {
 
 inline bool holds_rng() { return is_r_thread() && rng().loaded; }
 
+/// Whether the state can stay loaded, with a call scope to save it.
+inline bool can_keep_rng() {
+  return current_frame() != nullptr && R_EnvironmentIsLocked(R_GlobalEnv) == FALSE;
+}
+
+/// An error can skip the user's PutRNGstate(). The pair is then over once R has released the
+/// transient memory that was taken at its start, as it does at the end of every .Call().
+inline bool in_user_pair() {
+  if (!is_r_thread() || !rng().paired) return false;
+  const void* now = vmaxget();
+  rng().paired = now != nullptr && now != rng().transient_memory;
+  return rng().paired;
+}
+
+/// The user's GetRNGstate(). Loading again would repeat what has been drawn since the last save.
+ARMABRIDGE_OUTLINE void open_user_pair() {
+  if (!may_call_r() || rng().loaded || in_user_pair()) return;
+  if (can_keep_rng()) return load_rng(true);
+  require_rng_addresses();
+  call_in_r<void>(rng_entry::GetRNGstate);
+  rng().transient_memory = vmaxget();
+  rng().paired = R_alloc(1, 1) != nullptr;
+}
+
+/// The user's PutRNGstate(). A state that is watched is saved when it is needed.
+ARMABRIDGE_OUTLINE void close_user_pair() {
+  if (!may_call_r() || rng().loaded) return;
+  rng().paired = false;
+  require_rng_addresses();
+  call_in_r<void>(rng_entry::PutRNGstate);
+}
+
 /// Makes R's generator usable for one block that runs no R code, if this thread may use it.
 class rng_lease {
  public:
-  rng_lease() : granted_(holds_rng()) {
+  rng_lease() : granted_(holds_rng() || in_user_pair()) {
     if (granted_ || !may_call_r()) return;
-    const bool keep = current_frame() != nullptr && R_EnvironmentIsLocked(R_GlobalEnv) == FALSE;
+    const bool keep = can_keep_rng();
     load_rng(keep);
     granted_ = true;
     saves_ = !keep;
@@ -105,7 +142,8 @@ class rng_lease {
 
 }  // namespace detail
 
-/// Runs `draw`, which calls R's own generators, such as Rf_rbeta(), and runs no R code.
+/// Runs `draw` with R's generator loaded, for another library's code that draws without loading it.
+/// It must run no R code.
 template <typename Draw>
 auto with_r_rng(Draw draw) -> decltype(draw()) {
   detail::require_r_thread("armabridge::with_r_rng()");

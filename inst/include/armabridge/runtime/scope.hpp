@@ -2,6 +2,10 @@
 // the random seed and raises waiting warnings on the way out, however the function ends.
 #pragma once
 
+#include <memory>
+
+#include "blame.hpp"
+#include "generators.hpp"
 #include "hints.hpp"
 #include "mailbox.hpp"
 #include "rng_state.hpp"
@@ -10,8 +14,7 @@ namespace armabridge {
 namespace detail {
 
 struct scoped_call {
-  SEXP (*body)(void*);
-  void* arguments;
+  SEXP (*run)(void*);
   call_frame frame;
 };
 
@@ -67,7 +70,7 @@ ARMABRIDGE_OUTLINE SEXP run_in_scope(scoped_call& call) {
   SEXP value = R_NilValue;
   try {
     limit_threads(call.frame);
-    value = call.body(call.arguments);
+    value = call.run(call.frame.body);
   } catch (const cpp11::unwind_exception& jump) {
     // The token holds the jump's value and target, and cpp11 reuses it for any later call to R.
     const shield carried(CAR(jump.token));
@@ -76,6 +79,9 @@ ARMABRIDGE_OUTLINE SEXP run_in_scope(scoped_call& call) {
     SETCAR(jump.token, carried);
     SETCDR(jump.token, target);
     throw;
+  } catch (const std::bad_weak_ptr&) {
+    settle(call.frame);
+    blame_empty_pointer();
   } catch (...) {
     settle(call.frame);
     throw;
@@ -102,10 +108,15 @@ ARMABRIDGE_OUTLINE SEXP run_guarded(void* call) {
   Rf_errorcall(R_NilValue, "%s", message);
 }
 
-ARMABRIDGE_OUTLINE SEXP enter_scope(SEXP (*body)(void*), void* arguments) {
+ARMABRIDGE_OUTLINE SEXP enter_scope(const char* routine, SEXP (*run)(void*), void* body,
+                                    std::size_t body_size) {
+  // Files of the package that draw may not include our headers.
+  __asm__ volatile("" : : "r"(link_generators<>));
   scoped_call call;
-  call.body = body;
-  call.arguments = arguments;
+  call.run = run;
+  call.frame.routine = routine;
+  call.frame.body = body;
+  call.frame.body_size = body_size;
   open_scope(call.frame);
   return R_ExecWithCleanup(run_guarded<>, &call, close_scope<>, &call.frame);
 }

@@ -5,28 +5,17 @@
 #include "../convert/callback.hpp"
 
 namespace armabridge {
-namespace detail {
-
-/// No exception may leave a parallel region, so the refusal waits until the call returns.
-inline bool refused_on_worker(const char* what) {
-  if (may_call_r()) return false;
-  post_once(note::error,
-            say("%s needs R, so it cannot run in a parallel region or thread.", what).text);
-  return true;
-}
-
-}  // namespace detail
 
 /// `size` zero-based positions below `n`: R's sample.int(n, size, replace, prob) - 1.
 template <typename Weights = arma::vec>
 auto sample(arma::uword n, arma::uword size, bool replace = false, const Weights& prob = {}) {
   using positions = basic_indices<std::conditional_t<true, arma::uword, Weights>>;
-  if (detail::refused_on_worker("armabridge::sample()")) {
+  if (detail::refused_on_worker("armabridge::sample")) {
     return positions(arma::Col<typename positions::elem_type>(size, arma::fill::zeros));
   }
   const detail::shield weights(detail::write(prob));
   SEXP given = Rf_xlength(weights) == 0 ? R_NilValue : static_cast<SEXP>(weights);
-  return from_r<positions>(
+  return detail::read_unprotected<positions>(
       detail::call_function(Rf_install("sample.int"), R_BaseEnv, n, size, replace, given));
 }
 
@@ -44,10 +33,19 @@ arma::Mat<std::conditional_t<true, arma::uword, E>> rmultinom(arma::uword n, arm
                                                               const arma::Base<double, E>& prob) {
   using counts = arma::Mat<std::conditional_t<true, arma::uword, E>>;
   const arma::mat& weights = prob.get_ref();
-  if (detail::refused_on_worker("armabridge::rmultinom()")) return counts(weights.n_elem, n);
+  if (detail::refused_on_worker("armabridge::rmultinom")) return counts(weights.n_elem, n);
   const detail::shield function(
       Rf_lang3(R_DoubleColonSymbol, Rf_install("stats"), Rf_install("rmultinom")));
-  return from_r<counts>(detail::call_function(function, R_BaseEnv, n, size, weights));
+  return detail::read_unprotected<counts>(
+      detail::call_function(function, R_BaseEnv, n, size, weights));
 }
+
+#if !defined(rmultinom)
+/// What Rmath.h makes of that name, if it is included later.
+template <typename E>
+auto Rf_rmultinom(arma::uword n, arma::uword size, const arma::Base<double, E>& prob) {
+  return rmultinom(n, size, prob);
+}
+#endif
 
 }  // namespace armabridge

@@ -146,10 +146,15 @@ ARMABRIDGE_COLD phrase show(const numbers& from, R_xlen_t i) {
 struct place {
   arma::uword n_rows;  // Of the matrix, or 0.
   const char* column;  // Of the data frame, or null.
+  bool alone = false;  // A scalar has no position.
 };
 
 ARMABRIDGE_FAILS void refuse_element(const char* expected, const target& type, const numbers& from,
                                      R_xlen_t i, place at) {
+  if (at.alone) {
+    fail("Expected %s for %s, but the value is %s.", expected, name_of(type).text,
+         show(from, i).text);
+  }
   const long long rows = wide(at.n_rows);
   const phrase where = at.column != nullptr ? say(" of column %s", at.column)
                        : rows > 0 ? say(" (row %lld, column %lld)", i % rows + 1, i / rows + 1)
@@ -166,6 +171,13 @@ R_xlen_t convert_run(const numbers& from, eT* to) {
   R_xlen_t i = 0;
   while (i < size && element<eT>::read(values[i], to[i])) ++i;
   return i;
+}
+
+template <typename eT>
+R_xlen_t convert_pattern_run(const numbers& from, eT* to) {
+  const auto* values = static_cast<const int*>(from.data);
+  for (R_xlen_t i = 0; i < from.size; ++i) to[i] = eT(values[i] != 0 ? 1 : 0);
+  return from.size;
 }
 
 template <typename eT>
@@ -193,6 +205,7 @@ R_xlen_t convert_elements(const numbers& from, eT* to) {
   }
   return from.type == storage::real        ? convert_run<double>(from, to)
          : from.type == storage::integer64 ? convert_run<integer64>(from, to)
+         : from.type == storage::pattern   ? convert_pattern_run(from, to)
          : from.type == storage::complex   ? convert_complex_run(from, to)
                                            : convert_run<int>(from, to);
 }

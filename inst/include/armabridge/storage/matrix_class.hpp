@@ -82,7 +82,7 @@ ARMABRIDGE_COLD numbers x_slot(SEXP x, const char* class_name, arma::uword size)
   if (static_cast<arma::uword>(values.size) != size) {
     malformed(class_name, say("slot x has %lld values, not %lld", wide(values.size), wide(size)));
   }
-  return values;
+  return {class_name[0] == 'n' ? storage::pattern : values.type, values.data, values.size};
 }
 
 /// Which part of a square matrix is stored, and what the rest is.

@@ -9,7 +9,8 @@
 namespace armabridge {
 namespace detail {
 
-enum class storage { none, real, integer, logical, integer64, complex };
+/// A pattern is the logical slot of an nMatrix, in which Matrix reads NA as TRUE.
+enum class storage { none, real, integer, logical, pattern, integer64, complex };
 
 /// The numbers of an R vector, valid while that vector lives.
 struct numbers {

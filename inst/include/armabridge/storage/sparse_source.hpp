@@ -142,10 +142,7 @@ ARMABRIDGE_OUTLINE void add_diagonal(triplets& out, SEXP x, const target& type) 
   if (unit) add_unit_diagonal(out);
   const arma::uword n = unit ? 0 : out.form.extent[0];
   const std::vector<double> values = as_real_values(x_slot(x, out.class_name, n), type);
-  for (arma::uword k = 0; k < n; ++k) {
-    const bool pattern_na = out.class_name[0] == 'n' && std::isnan(values[k]);
-    out.entries.push_back({k, k, pattern_na ? 1.0 : values[k]});
-  }
+  for (arma::uword k = 0; k < n; ++k) out.entries.push_back({k, k, values[k]});
 }
 
 /// One 1 in each row; from Matrix 1.6 on, in each column if `margin` is 2.

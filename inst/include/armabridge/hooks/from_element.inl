@@ -1,0 +1,12 @@
+// Included inside the class that ARMABRIDGE_CLASS names. Without these, `A = model["A"]` and
+// `mat A(model["A"])` would have to choose among the many types that a list element converts to.
+template <typename U>
+explicit ARMABRIDGE_CLASS(const ::armabridge::basic_element<U>& x)
+    : ARMABRIDGE_CLASS(x.template as<ARMABRIDGE_CLASS>()) {}
+
+template <typename U>
+ARMABRIDGE_CLASS& operator=(const ::armabridge::basic_element<U>& x) {
+  *this = x.template as<ARMABRIDGE_CLASS>();
+  return *this;
+}
+#undef ARMABRIDGE_CLASS

@@ -1,0 +1,3 @@
+// Included by Armadillo inside class SpMat.
+#define ARMABRIDGE_CLASS SpMat
+#include "from_element.inl"

@@ -1,0 +1,90 @@
+// Makes R's generators right however they are called.
+//
+// Rf_rnorm() and its kin neither load nor save `.Random.seed`. The functions here have the same
+// names, and do both. They are hidden, so the linker gives them to every file of this library, in
+// C or Fortran too, and to no other library. tests/testthat/test-generators.R fails if R has a
+// generator that is not covered.
+#pragma once
+
+#include "rng_state.hpp"
+#include "worker_rng.hpp"
+
+namespace armabridge {
+namespace detail {
+
+ARMABRIDGE_COLD void link_generators();
+
+ARMABRIDGE_OUTLINE double generate_leased(rng_entry entry, int arity, double a = 0, double b = 0,
+                                          double c = 0) {
+  link_generators();
+  const rng_lease lease;
+  if (!lease.granted()) return worker_draw(worker_engine(), entry, a, b, c);
+  return arity == 0   ? call_in_r<double>(entry)
+         : arity == 1 ? call_in_r<double>(entry, a)
+         : arity == 2 ? call_in_r<double>(entry, a, b)
+                      : call_in_r<double>(entry, a, b, c);
+}
+
+template <typename... Args>
+__attribute__((noinline)) ARMABRIDGE_LOCAL double generate(rng_entry entry, Args... parameters) {
+  if (holds_rng()) return call_in_r<double>(entry, parameters...);
+  return generate_leased(entry, sizeof...(Args), parameters...);
+}
+
+}  // namespace detail
+}  // namespace armabridge
+
+#define ARMABRIDGE_PARAMETERS_0
+#define ARMABRIDGE_PARAMETERS_1 double a
+#define ARMABRIDGE_PARAMETERS_2 double a, double b
+#define ARMABRIDGE_PARAMETERS_3 double a, double b, double c
+#define ARMABRIDGE_PASSED_0
+#define ARMABRIDGE_PASSED_1 , a
+#define ARMABRIDGE_PASSED_2 , a, b
+#define ARMABRIDGE_PASSED_3 , a, b, c
+#define ARMABRIDGE_STAND_IN(name, arity)                                \
+  ARMABRIDGE_LOCAL inline double name(ARMABRIDGE_PARAMETERS_##arity) {  \
+    return armabridge::detail::generate(                                \
+        armabridge::detail::rng_entry::name ARMABRIDGE_PASSED_##arity); \
+  }
+
+extern "C" {
+
+ARMABRIDGE_GENERATORS(ARMABRIDGE_STAND_IN)
+
+ARMABRIDGE_LOCAL inline void Rf_rmultinom(int size, double* prob, int n_classes, int* counts) {
+  namespace detail = armabridge::detail;
+  detail::link_generators();
+  const detail::rng_lease lease;
+  if (!lease.granted()) return detail::worker_multinomial(size, prob, n_classes, counts);
+  detail::call_in_r<void>(detail::rng_entry::Rf_rmultinom, size, prob, n_classes, counts);
+}
+
+ARMABRIDGE_LOCAL inline void GetRNGstate() {
+  armabridge::detail::link_generators();
+  armabridge::detail::open_user_pair();
+}
+
+ARMABRIDGE_LOCAL inline void PutRNGstate() {
+  armabridge::detail::link_generators();
+  armabridge::detail::close_user_pair();
+}
+}
+
+#undef ARMABRIDGE_STAND_IN
+
+namespace armabridge {
+namespace detail {
+
+/// Does nothing when run, but puts every stand-in into the library. With only some of them, a draw
+/// by one of R's own would be repeated after the next load.
+template <typename>
+void link_generators() {
+#define ARMABRIDGE_ADDRESS(name, arity) reinterpret_cast<any_function>(::name),
+  static const any_function all[] = {ARMABRIDGE_RNG_ENTRIES(ARMABRIDGE_ADDRESS)};
+#undef ARMABRIDGE_ADDRESS
+  __asm__ volatile("" : : "r"(all));
+}
+
+}  // namespace detail
+}  // namespace armabridge
