@@ -14,8 +14,8 @@ namespace detail {
 
 ARMABRIDGE_COLD void link_generators();
 
-ARMABRIDGE_OUTLINE double generate_leased(rng_entry entry, int arity, double a = 0, double b = 0,
-                                          double c = 0) {
+ARMABRIDGE_COLD double generate_leased(rng_entry entry, int arity, double a = 0, double b = 0,
+                                       double c = 0) {
   link_generators();
   const rng_lease lease;
   if (!lease.granted()) return worker_draw(worker_engine(), entry, a, b, c);

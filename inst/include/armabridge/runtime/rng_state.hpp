@@ -55,7 +55,7 @@ ARMABRIDGE_COLD SEXP seed_watcher() {
 }
 
 /// With `watch`, the state may stay loaded while other code runs.
-ARMABRIDGE_OUTLINE void load_rng(bool watch) {
+ARMABRIDGE_COLD void load_rng(bool watch) {
   require_rng_addresses();
   in_r([&] {
     call_in_r<void>(rng_entry::GetRNGstate);
@@ -70,7 +70,7 @@ ARMABRIDGE_OUTLINE void load_rng(bool watch) {
 }
 
 /// Leaves `.Random.seed` an ordinary, current variable.
-inline void save_rng() {
+ARMABRIDGE_COLD void save_used_rng() {
   const rng_state was = rng();
   rng() = {};
   if (was.loaded) {
@@ -82,6 +82,10 @@ inline void save_rng() {
     Rf_defineVar(R_SeedsSymbol, seed, R_GlobalEnv);
     Rf_unprotect(1);
   }
+}
+
+inline void save_rng() {
+  if (rng().loaded || rng().watched || rng().paired) save_used_rng();
 }
 
 inline bool holds_rng() { return is_r_thread() && rng().loaded; }
@@ -101,7 +105,7 @@ inline bool in_user_pair() {
 }
 
 /// The user's GetRNGstate(). Loading again would repeat what has been drawn since the last save.
-ARMABRIDGE_OUTLINE void open_user_pair() {
+ARMABRIDGE_COLD void open_user_pair() {
   if (!may_call_r() || rng().loaded || in_user_pair()) return;
   if (can_keep_rng()) return load_rng(true);
   require_rng_addresses();
@@ -111,7 +115,7 @@ ARMABRIDGE_OUTLINE void open_user_pair() {
 }
 
 /// The user's PutRNGstate(). A state that is watched is saved when it is needed.
-ARMABRIDGE_OUTLINE void close_user_pair() {
+ARMABRIDGE_COLD void close_user_pair() {
   if (!may_call_r() || rng().loaded) return;
   rng().paired = false;
   require_rng_addresses();
