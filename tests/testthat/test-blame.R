@@ -68,3 +68,19 @@ test_that("a pointer from before a class was edited is refused", {
   old <- define("int n;")$make()
   expect_error(define("double more[99]; int n;")$get(old), "another definition")
 })
+
+test_that("a pointer passes between base and derived class only where that is right", {
+  cpp <- compile(debug = TRUE, "
+    using cpp11::external_pointer;
+    struct plain { double p = 7; };
+    struct model : plain { virtual ~model() {} };
+    struct first : model { int n = 1; };
+    struct second : model { arma::vec v = {2}; };
+    [[cpp11::register]] external_pointer<model> make() { return new first; }
+    [[cpp11::register]] int as_first(external_pointer<first> x) { return x->n; }
+    [[cpp11::register]] double as_second(external_pointer<second> x) { return x->v(0); }
+    [[cpp11::register]] double as_plain(external_pointer<plain> x) { return x->p; }")
+  expect_same(cpp$as_first(cpp$make()), 1L)
+  expect_error(cpp$as_second(cpp$make()), "pointer to second, but got one to model")
+  expect_error(cpp$as_plain(cpp$make()), "pointer to plain, but got one to model")
+})

@@ -123,3 +123,14 @@ test_that("a map needs one name for each element, and sorts by it", {
     fixed = TRUE
   )
 })
+
+test_that("an element is a real number beside numbers and Armadillo's objects", {
+  x <- c(1, 3)
+  expect_equal(client()$mixed_arithmetic(x, list(a = 2, b = 5, family = "gauss", v = x)), list(
+    times = 2 * x, minus = 2 - x, total = 3, none = NULL, is_gauss = TRUE,
+    log_sum = log(sum(exp(x)))
+  ))
+  expect_same(client()$empty_forms(2L), list(nil = NULL, null = NULL, object = 2))
+  code <- "[[cpp11::register]] double f(armabridge::list x) { return std::sqrt(x[\"a\"]); }"
+  expect_error(compile(code), ".as<arma::vec>()", fixed = TRUE)
+})

@@ -92,3 +92,7 @@ test_that("rtnorm() has the truncated normal's law, far out in both tails too", 
   expect_error(client()$truncated(1L, 0, 1, NA, 1), "they are NA and 1")
   expect_error(client()$truncated(1L, 0, -1, 0, 1), "finite and positive")
 })
+
+test_that("a user's own helper of the same name is still the one that is called", {
+  expect_same(client()$own_helpers(1:2), c(-1, -2))
+})

@@ -19,8 +19,9 @@ namespace detail {
 /// A type that this library has made or taken pointers to.
 struct pointee {
   SEXP tag;  // The symbol "armabridge <size> <mangled name>"; an incomplete type has size 0.
-  void (*throw_pointer)();
-  bool (*catches)(void (*)());
+  void (*throw_pointer)(void*);
+  void* (*catch_pointer)(void (*)(void*), void*);
+  const char* (*object_type)(void*);
   const pointee* next;
 };
 
@@ -32,27 +33,31 @@ ARMABRIDGE_LOCAL inline const pointee*& known_pointees() {
 template <typename T, typename = void>
 struct pointee_traits {
   static constexpr std::size_t size = 0;
-  static void throw_pointer() {}
-  static bool catches(void (*)()) { return false; }
+  static void throw_pointer(void*) {}
+  static void* catch_pointer(void (*)(void*), void*) { return nullptr; }
+  static const char* object_type(void*) { return ""; }
 };
 
-/// Throwing and catching is the one way to ask, at run time, whether one class derives from
-/// another.
 template <typename T>
 struct pointee_traits<T, decltype(void(std::declval<T*>() + sizeof(T)))> {
   static constexpr std::size_t size = sizeof(T);
+
+  // Throwing and catching is the one way to convert, at run time, to a base class.
   // NOLINTBEGIN(misc-throw-by-value-catch-by-reference)
-  static void throw_pointer() { throw static_cast<T*>(nullptr); }
-  static bool catches(void (*other)()) {
+  static void throw_pointer(void* address) { throw static_cast<T*>(address); }
+  static void* catch_pointer(void (*other)(void*), void* address) {
     try {
-      other();
-    } catch (T*) {
-      return true;
+      other(address);
+    } catch (T* base) {
+      return base;
     } catch (...) {
     }
-    return false;
+    return nullptr;
   }
   // NOLINTEND(misc-throw-by-value-catch-by-reference)
+
+  /// The mangled name of the object's own class, which may derive from T.
+  static const char* object_type(void* address) { return typeid(*static_cast<T*>(address)).name(); }
 };
 
 template <typename T>
@@ -61,7 +66,8 @@ ARMABRIDGE_LOCAL const pointee& pointee_of() {
   if (self.tag == nullptr) {
     using traits = pointee_traits<T>;
     const std::string name = "armabridge " + std::to_string(traits::size) + " " + typeid(T*).name();
-    self = {Rf_install(name.c_str()), traits::throw_pointer, traits::catches, known_pointees()};
+    self = {Rf_install(name.c_str()), traits::throw_pointer, traits::catch_pointer,
+            traits::object_type, known_pointees()};
     known_pointees() = &self;
   }
   return self;
@@ -89,7 +95,9 @@ ARMABRIDGE_COLD phrase pointee_name(const char* mangled_pointer) {
 }
 
 /// A pointer with no tag, or with its maker's own, has to be taken on trust.
-ARMABRIDGE_COLD void check_other_tag(SEXP tag, const pointee& expected) {
+ARMABRIDGE_COLD void check_other_tag(SEXP x, const pointee& expected) {
+  SEXP tag = R_ExternalPtrTag(x);
+  void* address = R_ExternalPtrAddr(x);
   const tag_parts got = read_tag(tag);
   const tag_parts wanted = read_tag(expected.tag);
   if (got.name == nullptr) {
@@ -108,9 +116,13 @@ ARMABRIDGE_COLD void check_other_tag(SEXP tag, const pointee& expected) {
         "the object again.",
         pointee_name(wanted.name).text);
   }
+  if (address == nullptr) return;
   for (const pointee* known = known_pointees(); known != nullptr; known = known->next) {
     if (known->tag != tag) continue;
-    if (expected.catches(known->throw_pointer) || known->catches(expected.throw_pointer)) return;
+    // cpp11 uses the address as it is, so a base class must start where the object does.
+    if (expected.catch_pointer(known->throw_pointer, address) == address) return;
+    const bool is_derived = std::strcmp(known->object_type(address), wanted.name + 1) == 0;
+    if (is_derived && known->catch_pointer(expected.throw_pointer, address) == address) return;
   }
   fail("Expected an external pointer to %s, but got one to %s.", pointee_name(wanted.name).text,
        pointee_name(got.name).text);
@@ -125,7 +137,7 @@ struct default_converter<cpp11::external_pointer<T, Deleter>,
   static type read(SEXP x) {
     if (TYPEOF(x) == EXTPTRSXP) {
       const pointee& expected = pointee_of<std::remove_cv_t<T>>();
-      if (R_ExternalPtrTag(x) != expected.tag) check_other_tag(R_ExternalPtrTag(x), expected);
+      if (R_ExternalPtrTag(x) != expected.tag) check_other_tag(x, expected);
     } else if (x != R_NilValue) {
       refuse("an external pointer", {"", "cpp11::external_pointer", ""}, x);
     }

@@ -53,7 +53,9 @@ class basic_element {
     }
   }
 
-  template <typename T, std::enable_if_t<detail::has_reader<T>(), int> = 0>
+  /// Not to a complex number, which Armadillo would prefer in `x * model["a"]`.
+  template <typename T,
+            std::enable_if_t<detail::has_reader<T>() && !arma::is_cx<T>::value, int> = 0>
   operator T() const {
     return as<T>();
   }
@@ -129,6 +131,32 @@ ARMABRIDGE_ARITHMETIC(>=)
 ARMABRIDGE_ARITHMETIC(==)
 ARMABRIDGE_ARITHMETIC(!=)
 #undef ARMABRIDGE_ARITHMETIC
+
+#define ARMABRIDGE_UPDATE(op)                                 \
+  template <typename U>                                       \
+  double& operator op(double& a, const basic_element<U>& b) { \
+    return a op b.template as<double>();                      \
+  }
+ARMABRIDGE_UPDATE(+=)
+ARMABRIDGE_UPDATE(-=)
+ARMABRIDGE_UPDATE(*=)
+ARMABRIDGE_UPDATE(/=)
+#undef ARMABRIDGE_UPDATE
+
+template <typename U>
+double operator-(const basic_element<U>& a) {
+  return -a.template as<double>();
+}
+
+template <typename U>
+bool operator==(const basic_element<U>& a, const std::string& text) {
+  return a.template as<std::string>() == text;
+}
+
+template <typename U>
+bool operator!=(const basic_element<U>& a, const std::string& text) {
+  return !(a == text);
+}
 
 template <typename U>
 struct converter<basic_element<U>> {

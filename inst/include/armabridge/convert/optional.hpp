@@ -16,8 +16,13 @@ namespace armabridge {
 template <typename T>
 class optional {
   template <typename U>
+  static constexpr bool is_null_form() {
+    return std::is_same<U, SEXP>::value || std::is_same<U, std::nullptr_t>::value;
+  }
+  template <typename U>
   static constexpr bool fills() {
     return std::is_convertible<U, T>::value && !std::is_same<std::decay_t<U>, optional>::value &&
+           !is_null_form<std::decay_t<U>>() &&
            !std::is_base_of<basic_element<void>, std::decay_t<U>>::value;
   }
 
@@ -26,6 +31,14 @@ class optional {
   template <typename U = T, std::enable_if_t<fills<U>(), int> = 0>
   optional(U&& value) {  // NOLINT(bugprone-forwarding-reference-overload): fills() leaves it out.
     fill(std::forward<U>(value));
+  }
+  /// `nullptr` and `R_NilValue` are empty, and any other R object is converted.
+  template <typename U, std::enable_if_t<is_null_form<U>(), int> = 0>
+  optional(U none_or_object) {
+    SEXP x = none_or_object;
+    if (x == nullptr || x == R_NilValue) return;
+    T value = from_r<T>(x);
+    fill(detail::hand_over(value));
   }
   optional(const optional& other) {
     if (other) fill(other.value_);
@@ -99,6 +112,11 @@ struct optional_converter {
   static SEXP write(const Optional& value) {
     return value.has_value() ? converter<T>::write(*value) : R_NilValue;
   }
+};
+
+template <>
+struct default_converter<std::nullptr_t> {
+  static SEXP write(std::nullptr_t) { return R_NilValue; }
 };
 
 template <typename T>

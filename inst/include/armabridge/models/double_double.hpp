@@ -3,14 +3,8 @@
 
 #include <cmath>
 
-#if defined(__FAST_MATH__)
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__)
 #error "armabridge's models track rounding errors, which -ffast-math and -Ofast optimise away."
-#endif
-
-// The compiler would simplify every rounding error below to zero.
-#if defined(__ASSOCIATIVE_MATH__)
-#error \
-    "The regression code needs exact rounding: remove -ffast-math and its kin, or add -fno-fast-math."
 #endif
 
 namespace armabridge {

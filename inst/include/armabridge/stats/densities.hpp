@@ -10,6 +10,11 @@
 namespace armabridge {
 namespace detail {
 
+/// arma::mat, as the parameter of a template that deduces nothing. Such a function is compiled only
+/// where it is used, and under `using namespace armabridge` it yields to a user's of the same name.
+template <typename Unused>
+using plain_matrix = arma::Mat<std::conditional_t<true, double, Unused>>;
+
 /// The upper Cholesky factor. Rounding may leave a computed covariance a little asymmetric.
 template <typename Matrix>
 Matrix covariance_root(const Matrix& sigma) {
@@ -56,8 +61,7 @@ void squared_distances(const double* x, std::size_t stride, const double* mean, 
   std::copy(sum, sum + rows, out);
 }
 
-template <typename eT>
-double log_sum_exp_of(const eT* x, std::size_t size, std::size_t step) {
+ARMABRIDGE_OUTLINE double log_sum_exp_of(const double* x, std::size_t size, std::size_t step) {
   double top = -HUGE_VAL;
   std::size_t at = 0;
   for (std::size_t i = 0; i < size; ++i) {
@@ -77,16 +81,13 @@ double log_sum_exp_of(const eT* x, std::size_t size, std::size_t step) {
 
 }  // namespace detail
 
-/// The multivariate normal density of each row of X. A vector as long as `mean` is one point.
-template <typename E, typename M, typename S>
-auto dmvnorm(const arma::Base<double, E>& X, const arma::Base<double, M>& mean,
-             const arma::Base<double, S>& sigma, bool log = false) {
-  using matrix = arma::Mat<typename E::elem_type>;
-  using vector = arma::Col<typename E::elem_type>;
+/// The multivariate normal density of each row of x. A vector as long as the centre is one point.
+template <typename Unused = void>
+auto dmvnorm(const detail::plain_matrix<Unused>& x, const detail::plain_matrix<Unused>& centre,
+             const detail::plain_matrix<Unused>& covariance, bool log = false) {
+  using matrix = detail::plain_matrix<Unused>;
+  using vector = arma::Col<typename matrix::elem_type>;
   using detail::wide;
-  const matrix& x = X.get_ref();
-  const matrix& centre = mean.get_ref();
-  const matrix& covariance = sigma.get_ref();
   const std::size_t p = centre.n_elem;
   const bool one_point = x.n_cols == 1 && x.n_rows == p;
   if (!centre.is_vec() || covariance.n_rows != p || covariance.n_cols != p ||
@@ -123,19 +124,16 @@ auto dmvnorm(const arma::Base<double, E>& X, const arma::Base<double, M>& mean,
 }
 
 /// log(sum(exp(x))) over all elements, without overflow or underflow.
-template <typename eT, typename E>
-double log_sum_exp(const arma::Base<eT, E>& x) {
-  const arma::Mat<eT>& values = x.get_ref();
+template <typename Unused = void>
+double log_sum_exp(const detail::plain_matrix<Unused>& values) {
   return detail::log_sum_exp_of(values.memptr(), values.n_elem, 1);
 }
 
 /// The same for each column (dim = 0, giving a row) or each row (dim = 1), as with arma::sum().
-template <typename eT, typename E>
-auto log_sum_exp(const arma::Base<eT, E>& x, arma::uword dim) {
+template <typename Unused = void>
+auto log_sum_exp(const detail::plain_matrix<Unused>& values, arma::uword dim) {
   if (dim > 1) detail::fail("In log_sum_exp(), `dim` must be 0 for columns or 1 for rows.");
-  const arma::Mat<eT>& values = x.get_ref();
-  arma::Mat<std::conditional_t<true, double, E>> out(dim == 0 ? 1 : values.n_rows,
-                                                     dim == 0 ? values.n_cols : 1);
+  detail::plain_matrix<Unused> out(dim == 0 ? 1 : values.n_rows, dim == 0 ? values.n_cols : 1);
   for (arma::uword k = 0; k < out.n_elem; ++k) {
     out[k] = values.is_empty() ? -HUGE_VAL
              : dim == 0        ? detail::log_sum_exp_of(values.colptr(k), values.n_rows, 1)

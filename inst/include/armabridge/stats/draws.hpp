@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "../runtime/generators.hpp"
+#include "densities.hpp"
 #include "elementwise.hpp"
 
 namespace armabridge {
@@ -71,10 +72,9 @@ ARMABRIDGE_OUTLINE double normal_between(double a, double b) {
 }  // namespace detail
 
 /// One Dirichlet draw: R's `g <- rgamma(length(alpha), alpha); g / sum(g)`.
-template <typename eT, typename E>
-auto rdirichlet(const arma::Base<eT, E>& alpha) {
-  using vector = arma::Col<std::conditional_t<true, double, E>>;
-  const vector shapes = arma::conv_to<vector>::from(alpha.get_ref());
+template <typename Unused = void>
+auto rdirichlet(const detail::plain_matrix<Unused>& shapes) {
+  using vector = arma::Col<typename detail::plain_matrix<Unused>::elem_type>;
   detail::check_concentrations(shapes.memptr(), shapes.n_elem);
   vector out(shapes.n_elem, arma::fill::none);
   detail::draw_dirichlet(shapes.memptr(), shapes.n_elem, out.memptr(), 1);
@@ -82,12 +82,11 @@ auto rdirichlet(const arma::Base<eT, E>& alpha) {
 }
 
 /// `n` such draws, one in each row.
-template <typename eT, typename E>
-auto rdirichlet(double n, const arma::Base<eT, E>& alpha) {
-  using real = std::conditional_t<true, double, E>;
-  const arma::Col<real> shapes = arma::conv_to<arma::Col<real>>::from(alpha.get_ref());
+template <typename Unused = void>
+auto rdirichlet(double n, const detail::plain_matrix<Unused>& shapes) {
   detail::check_concentrations(shapes.memptr(), shapes.n_elem);
-  arma::Mat<real> out(detail::checked_count("rdirichlet", n), shapes.n_elem, arma::fill::none);
+  detail::plain_matrix<Unused> out(detail::checked_count("rdirichlet", n), shapes.n_elem,
+                                   arma::fill::none);
   for (arma::uword i = 0; i < out.n_rows; ++i) {
     detail::draw_dirichlet(shapes.memptr(), shapes.n_elem, out.memptr() + i, out.n_rows);
   }

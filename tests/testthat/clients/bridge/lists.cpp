@@ -92,3 +92,21 @@ using armabridge::optional;
 [[cpp11::register]] double by_hand(SEXP a, SEXP b) {
   return armabridge::from_r<double>(a) + armabridge::from_r<double>(b);
 }
+
+[[cpp11::register]] armabridge::list mixed_arithmetic(const arma::vec& x,
+                                                      const armabridge::list& l) {
+  double total = -l["a"];
+  total += l["b"];
+  return {{"times", x * l["a"]},
+          {"minus", l["a"] - x},
+          {"total", total},
+          {"none", nullptr},
+          {"is_gauss", l["family"] == "gauss"},
+          {"log_sum", armabridge::log_sum_exp(l["v"])}};
+}
+
+[[cpp11::register]] armabridge::list empty_forms(SEXP two) {
+  return {{"nil", optional<bool>(R_NilValue)},
+          {"null", optional<arma::vec>(nullptr)},
+          {"object", optional<arma::vec>(two)}};
+}

@@ -26,3 +26,16 @@
                                         const arma::vec& lower, double upper) {
   return armabridge::rtnorm(n, mean, sd, lower, upper);
 }
+
+namespace own {
+
+using namespace armabridge;
+double log_sum_exp(const arma::vec&) { return -1; }
+double dmvnorm(const arma::mat&, const arma::rowvec&, const arma::mat&) { return -2; }
+
+}  // namespace own
+
+[[cpp11::register]] arma::vec own_helpers(const arma::vec& x) {
+  using namespace own;
+  return {log_sum_exp(x + 1), dmvnorm(x * x.t(), x.t(), arma::eye(2, 2))};
+}
