@@ -19,3 +19,7 @@ kernel_name_ <- function() {
 open_library_ <- function(path) {
   .Call(`_armabridge_open_library_`, path)
 }
+
+widest_kernels_ <- function() {
+  .Call(`_armabridge_widest_kernels_`)
+}

@@ -16,10 +16,11 @@ plan_build <- function(program) {
   is_include <- startsWith(flags, "-I")
   own <- c(include_dir("armabridge"), include_dir("cpp11"))
   linked <- setdiff(vapply(linked_packages(program), include_dir, ""), own)
+  toolchain <- describe_toolchain()
   mode <- if (program$debug) {
     c("-g", "-O0", "-UNDEBUG", "-U_FORTIFY_SOURCE", "-D_GLIBCXX_ASSERTIONS")
   } else {
-    "-g0"
+    c("-g0", speed_flags(toolchain))
   }
   # Both would compile: leaving out a `return` crashes R, and X[i, j] reads element j.
   strict <- c("-Werror=return-type", "-Werror=unused-value")
@@ -28,9 +29,9 @@ plan_build <- function(program) {
   # After any -ffast-math, here or in Makevars, which would drop the tests for NA.
   header_args <- c(header_args, "-fno-finite-math-only")
 
-  toolchain <- describe_toolchain()
   header_key <- hash_text(
-    toolchain, R.version.string, R.home(), header_args, stamp_folders(own),
+    toolchain, R.version.string, R.version$platform, R.home(), header_args, stamp_folders(own),
+    processor_key(c(toolchain, flags)),
     Sys.getenv(c("CPATH", "CPLUS_INCLUDE_PATH", "LIBRARY_PATH"))
   )
   # A new file in an -I folder can hide a header that is found after it.
@@ -48,12 +49,15 @@ build_header <- function(plan, path) {
   message("Precompiling Armadillo's headers. This happens once, and takes 10 to 30 seconds.")
   draft <- new_draft()
   on.exit(remove_folder(draft))
-  header <- file.path(include_dir("armabridge"), "armabridge", "precompiled.hpp")
-  write_lines("#include <armabridge/precompiled.hpp>", file.path(draft, "prefix.hpp"))
   write_arguments(plan$header_args, file.path(draft, "compile.args"))
-  # clang records where the header was, so it is compiled in its lasting place.
-  write_arguments(header, file.path(draft, "header.args"))
-  built <- run_make(c("armabridge-header", "armabridge-runtime"), draft, "-j2")$ok
+  build <- function(name) {
+    write_lines(sprintf("#include <armabridge/%s>", name), file.path(draft, "prefix.hpp"))
+    # clang records where the header was, so it is compiled in its lasting place.
+    header <- file.path(include_dir("armabridge"), "armabridge", name)
+    write_arguments(header, file.path(draft, "header.args"))
+    run_make(c("armabridge-header", "armabridge-runtime"), draft, "-j2")$ok
+  }
+  built <- build("hooks/prebuilt.hpp") || build("precompiled.hpp")
   if (built) publish_entry(draft, path, c("prefix.hpp", "prefix.hpp.gch", "runtime.o"))
 }
 

@@ -41,3 +41,26 @@ describe_toolchain <- function() {
   }
   run$log
 }
+
+# Raises R's usual -O2, and adds this processor's vector instructions. They are named one by one, so
+# that the cache tells machines apart, and leave out fused multiply-adds, so that the user's
+# arithmetic rounds as R's does. A level or processor that Makevars chooses is left alone.
+speed_flags <- function(toolchain) {
+  words <- unlist(strsplit(grep("unity.cpp", toolchain, fixed = TRUE, value = TRUE), "\\s+"))
+  if (!identical(utils::tail(grep("^-O", words, value = TRUE), 1L), "-O2")) {
+    return(character())
+  }
+  c("-O3", if (!any(startsWith(words, "-march=")) && widest_kernels_() %in% c("avx2", "avx512")) "-mavx2")
+}
+
+# Flags such as -march=native mean something else on each machine. The compiler's own macros say what.
+processor_key <- function(arguments) {
+  if (!any(grepl("=native", arguments, fixed = TRUE))) {
+    return(character())
+  }
+  folder <- make_folder(tempfile("armabridge"))
+  on.exit(remove_folder(folder))
+  write_arguments(grep("^-m", arguments, value = TRUE), file.path(folder, "compile.args"))
+  write_lines("", file.path(folder, "empty.cpp"))
+  sort(run_make("armabridge-macros", folder)$log, method = "radix")
+}

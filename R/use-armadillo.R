@@ -3,7 +3,8 @@
 #' Adds what is missing, and keeps what you wrote, so it is safe to run twice:
 #' * `cpp11` and `armabridge` in `LinkingTo`;
 #' * `src/<package>_types.h`, which lets registered functions take Armadillo types;
-#' * R's BLAS, LAPACK and OpenMP flags in `src/Makevars` and its variants;
+#' * R's BLAS, LAPACK and OpenMP flags in `src/Makevars` and its variants, with a macro that has
+#'   the numerical kernels compiled once and not for each file;
 #' * `useDynLib` in `NAMESPACE`, and its roxygen tag if roxygen writes that file;
 #' * `src/code.cpp`, if the package has no compiled code yet.
 #'
@@ -25,7 +26,9 @@ use_armadillo <- function(path = ".") {
 
   changed <- apply_changes(root, c(
     edit_file(root, "DESCRIPTION", function(lines) edit_linking_to(lines, add = linking_to)),
-    edit_makevars(root, add_linear_algebra_flags),
+    edit_makevars(root, function(lines) {
+      add_make_words(add_linear_algebra_flags(lines), "PKG_CPPFLAGS", "-DARMABRIDGE_SHARED_KERNELS")
+    }),
     types_header_change(root, package),
     dynlib_changes(root, package),
     if (!has_code) {

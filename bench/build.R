@@ -29,15 +29,31 @@ install_quietly <- function(path, jobs = 2L) {
   callr::rcmd("INSTALL", args, env = env, fail_on_status = TRUE)
 }
 
+as_rcpp_source <- function(path) {
+  source <- sub("#include <armabridge.hpp>", "#include <RcppArmadillo.h>", readLines(path))
+  source <- sub("^\\[\\[cpp11::register\\]\\] ", "// [[Rcpp::export]]\n", source)
+  twin <- file.path(tempfile(), basename(path))
+  dir.create(dirname(twin))
+  writeLines(c("// [[Rcpp::depends(RcppArmadillo)]]", gsub("cpp11::stop", "Rcpp::stop", source)), twin)
+  twin
+}
+
+inline_kernels <- function(name) {
+  path <- file.path("bench", "kernels", paste0(name, ".cpp"))
+  suppressMessages(armabridge::arma_source(path, env = new.env()))
+}
+
 has_cpp11armadillo <- function() nzchar(system.file(package = "cpp11armadillo"))
 
 build_kernels <- function() {
   kernel <- function(name) file.path("bench", "kernels", paste0(name, ".cpp"))
   loops <- file.path("inst", "examples", c("var_simulation.cpp", "kalman.cpp", "gibbs.cpp"))
   client <- file.path("tests", "testthat", "clients", "dropin", c("helpers.cpp", "algebra.cpp"))
+  both <- kernel(c("loops", "algebra"))
+  twins <- vapply(both, as_rcpp_source, "")
   paths <- c(
-    new_kernel_package("ours", "armabridge", c(kernel("armabridge"), loops), types_header = TRUE),
-    new_kernel_package("rcpp", "RcppArmadillo", kernel("rcpparmadillo")),
+    new_kernel_package("ours", "armabridge", c(kernel("armabridge"), loops, both), TRUE),
+    new_kernel_package("rcpp", "RcppArmadillo", c(kernel("rcpparmadillo"), twins)),
     if (has_cpp11armadillo()) {
       c(
         new_kernel_package("original", "cpp11armadillo", c(client, kernel("cpp11armadillo"))),

@@ -37,20 +37,28 @@ bench_inline <- function() {
   )
 }
 
-# The created package, beside the same source file written for Rcpp.
-bench_package <- function() {
+# The created package with `n_files` copies of its source file, beside the same for Rcpp.
+time_package <- function(case, n_files, rounds) {
   path <- suppressMessages(armabridge::create_package(file.path(tempfile(), "created")))
   source <- readLines(file.path(path, "src", "ols.cpp"))
-  source <- sub("<armabridge.hpp>", "<RcppArmadillo.h>", gsub("cpp11::stop", "Rcpp::stop", source))
-  twin <- tempfile(fileext = ".cpp")
-  writeLines(sub("^\\[\\[cpp11::register\\]\\] ", "// [[Rcpp::export]]\n", source), twin)
-  twin <- new_kernel_package("twin", "RcppArmadillo", twin)
+  for (i in seq_len(n_files - 1L)) {
+    name <- sprintf("ols%d", i)
+    writeLines(gsub("ols", name, source), file.path(path, "src", paste0(name, ".cpp")))
+  }
+  cpp11::cpp_register(path, quiet = TRUE)
+  sources <- list.files(file.path(path, "src"), "^ols", full.names = TRUE)
+  twin <- new_kernel_package("twin", "RcppArmadillo", vapply(sources, as_rcpp_source, ""))
   build <- function(path) function() seconds_of(install_quietly(path, jobs = 1L))
-  rows <- median_rows(
-    "clean build of a package", 3L, armabridge = build(path), RcppArmadillo = build(twin)
-  )
+  rows <- median_rows(case, rounds, armabridge = build(path), RcppArmadillo = build(twin))
 
   size <- function(name) sum(file.size(dir(system.file("libs", package = name), full.names = TRUE)))
   rows$mb <- round(c(size("created"), size("twin")) / 2^20, 1L)
   rows
+}
+
+bench_package <- function() {
+  rbind(
+    time_package("clean build of a package", 1L, 5L),
+    time_package("clean build of a package with ten files", 10L, 1L)
+  )
 }

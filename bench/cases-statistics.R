@@ -1,9 +1,7 @@
 # The functions for samplers.
 
 bench_statistics <- function() {
-  cpp <- suppressMessages(
-    armabridge::arma_source(file.path("bench", "kernels", "statistics.cpp"), env = new.env())
-  )
+  cpp <- inline_kernels("statistics")
   one <- function(n, p) {
     x <- random_matrix(n, p)
     mean <- stats::runif(p)

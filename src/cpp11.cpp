@@ -40,14 +40,22 @@ extern "C" SEXP _armabridge_open_library_(SEXP path) {
     return cpp11::as_sexp(open_library_(cpp11::as_cpp<cpp11::decay_t<const cpp11::strings&>>(path)));
   END_CPP11
 }
+// library.cpp
+std::string widest_kernels_();
+extern "C" SEXP _armabridge_widest_kernels_() {
+  BEGIN_CPP11
+    return cpp11::as_sexp(widest_kernels_());
+  END_CPP11
+}
 
 extern "C" {
 static const R_CallMethodDef CallEntries[] = {
-    {"_armabridge_fit_glm_",      (DL_FUNC) &_armabridge_fit_glm_,      11},
-    {"_armabridge_fit_lm_",       (DL_FUNC) &_armabridge_fit_lm_,        6},
-    {"_armabridge_is_binary_",    (DL_FUNC) &_armabridge_is_binary_,     1},
-    {"_armabridge_kernel_name_",  (DL_FUNC) &_armabridge_kernel_name_,   0},
-    {"_armabridge_open_library_", (DL_FUNC) &_armabridge_open_library_,  1},
+    {"_armabridge_fit_glm_",        (DL_FUNC) &_armabridge_fit_glm_,        11},
+    {"_armabridge_fit_lm_",         (DL_FUNC) &_armabridge_fit_lm_,          6},
+    {"_armabridge_is_binary_",      (DL_FUNC) &_armabridge_is_binary_,       1},
+    {"_armabridge_kernel_name_",    (DL_FUNC) &_armabridge_kernel_name_,     0},
+    {"_armabridge_open_library_",   (DL_FUNC) &_armabridge_open_library_,    1},
+    {"_armabridge_widest_kernels_", (DL_FUNC) &_armabridge_widest_kernels_,  0},
     {NULL, NULL, 0}
 };
 }

@@ -9,6 +9,7 @@
 #include <dlfcn.h>
 #endif
 
+#include <armabridge/kernels/instruction_sets.hpp>
 #include <cpp11.hpp>
 #include <string>
 // This header needs the macros that cpp11 defines.
@@ -43,4 +44,8 @@ routine_table find_table(const char* path) {
     routines.push_back(cpp11::named_arg(entry->name) = address);
   }
   return routines;
+}
+
+[[cpp11::register]] std::string widest_kernels_() {
+  return armabridge::kernels::name_of(armabridge::kernels::widest_set());
 }

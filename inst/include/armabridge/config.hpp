@@ -1,6 +1,8 @@
 // The only place that configures Armadillo. The hooks named here are defined in hooks/.
 #pragma once
 
+#include "attributes.hpp"
+
 #if __cplusplus < 201402L
 #error "armabridge needs C++14 or later: remove CXX_STD = CXX11 from src/Makevars."
 #endif
@@ -42,6 +44,18 @@
 #define ARMA_DONT_USE_HDF5
 #endif
 
+// The kernels know only R's calling convention for Fortran.
+#if !defined(ARMABRIDGE_NO_KERNELS) && !defined(ARMA_BLAS_LONG) &&    \
+    !defined(ARMA_BLAS_LONG_LONG) && !defined(ARMA_BLAS_64BIT_INT) && \
+    !defined(ARMA_DONT_USE_BLAS) && !defined(ARMA_DONT_USE_FORTRAN_HIDDEN_ARGS)
+#define ARMABRIDGE_WITH_KERNELS
+#endif
+
+// Below this many elements, exp() and the like take less time than waking a thread can.
+#ifndef ARMA_OPENMP_THRESHOLD
+#define ARMA_OPENMP_THRESHOLD 2000
+#endif
+
 // An exception becomes an R error, so printing it would say everything twice.
 #ifndef ARMA_DONT_PRINT_EXCEPTIONS
 #define ARMA_DONT_PRINT_EXCEPTIONS
@@ -58,7 +72,7 @@
 #endif
 
 #define ARMA_ALIEN_MEM_ALLOC_FUNCTION ::armabridge::detail::allocate
-#define ARMA_ALIEN_MEM_FREE_FUNCTION ::std::free
+#define ARMA_ALIEN_MEM_FREE_FUNCTION ::armabridge::detail::release
 
 // clang-format off
 #define ARMA_RNG_ALT armabridge/hooks/rng.inl
@@ -84,21 +98,3 @@
 #define ARMA_EXTRA_SPMAT_PROTO armabridge/hooks/sp_mat.inl
 #endif
 // clang-format on
-
-// Marks a function that holds state. Each shared library keeps its own, so clients built with
-// different versions can be loaded together.
-#if defined(_WIN32) || defined(__CYGWIN__)
-#define ARMABRIDGE_LOCAL
-#else
-#define ARMABRIDGE_LOCAL __attribute__((visibility("hidden")))
-#endif
-
-// Marks a function that is not worth inlining. As a template it is compiled only where it is used,
-// and arma_source() can compile it once for all (see precompiled.hpp).
-#define ARMABRIDGE_OUTLINE   \
-  template <typename = void> \
-  __attribute__((noinline)) ARMABRIDGE_LOCAL
-
-// The same, for a function that is off the fast path and for one that always throws.
-#define ARMABRIDGE_COLD ARMABRIDGE_OUTLINE __attribute__((cold))
-#define ARMABRIDGE_FAILS ARMABRIDGE_COLD __attribute__((noreturn))

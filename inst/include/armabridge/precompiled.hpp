@@ -24,6 +24,7 @@ ARMABRIDGE_PREBUILT phrase say<>(const char*, ...);
 ARMABRIDGE_PREBUILT void fail<>(const char*, ...);
 ARMABRIDGE_PREBUILT void call_r<>(void (*)(void*), void*);
 ARMABRIDGE_PREBUILT void* allocate<>(std::size_t);
+ARMABRIDGE_PREBUILT void release<>(void*);
 ARMABRIDGE_PREBUILT bool start_process<>();
 ARMABRIDGE_PREBUILT void post<>(note, const char*, bool);
 ARMABRIDGE_PREBUILT void deliver_waiting_notes<>();
@@ -54,6 +55,12 @@ ARMABRIDGE_PREBUILT numbers numbers_of<>(SEXP);
 ARMABRIDGE_PREBUILT dense_source inspect<>(SEXP, const target&, bool);
 ARMABRIDGE_PREBUILT SEXP allocate_array<>(SEXPTYPE, const shape&);
 ARMABRIDGE_PREBUILT void read_dense<double>(const dense_source&, double*, const target&);
+ARMABRIDGE_PREBUILT arma::mat copy_dense<arma::mat>(const dense_source&);
+ARMABRIDGE_PREBUILT arma::mat view_dense<arma::mat>(SEXP);
+ARMABRIDGE_PREBUILT SEXP write_dense<arma::mat>(const arma::mat&);
+ARMABRIDGE_PREBUILT arma::vec copy_dense<arma::vec>(const dense_source&);
+ARMABRIDGE_PREBUILT arma::vec view_dense<arma::vec>(SEXP);
+ARMABRIDGE_PREBUILT SEXP write_dense<arma::vec>(const arma::vec&);
 ARMABRIDGE_PREBUILT const char* matrix_class<>(SEXP);
 ARMABRIDGE_PREBUILT void sort_and_merge<>(triplets&);
 ARMABRIDGE_PREBUILT triplets read_sparse_class<>(SEXP, const char*, const target&);
@@ -65,6 +72,12 @@ ARMABRIDGE_PREBUILT class basic_element<void>;
 ARMABRIDGE_PREBUILT class basic_list<void>;
 
 }  // namespace armabridge
+
+#if defined(ARMABRIDGE_WITH_KERNELS) && defined(__OPTIMIZE__) && !defined(ARMABRIDGE_SHARED_KERNELS)
+#define ARMABRIDGE_KERNEL_PREFIX ARMABRIDGE_PREBUILT
+ARMABRIDGE_KERNEL_INSTANCES
+#undef ARMABRIDGE_KERNEL_PREFIX
+#endif
 
 #undef ARMABRIDGE_PREBUILT
 

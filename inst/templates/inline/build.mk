@@ -7,6 +7,9 @@ ARMABRIDGE_COMPILE = $(CXX) $(ALL_CPPFLAGS) $(ALL_CXXFLAGS) $(SHLIB_OPENMP_CXXFL
 armabridge-version:
 	+$(CXX) --version
 
+armabridge-macros:
+	$(ARMABRIDGE_COMPILE) -dM -E empty.cpp
+
 armabridge-header:
 	$(ARMABRIDGE_COMPILE) -x c++-header @header.args -o prefix.hpp.gch
 

@@ -6,33 +6,42 @@
 #include "converter.hpp"
 
 namespace armabridge {
+namespace detail {
+
+// These are not inlined, so that arma_source() can compile them once for the usual types.
+
+template <typename T>
+__attribute__((noinline)) T copy_dense(const dense_source& from) {
+  using kind = dense_kind<T>;
+  T out = kind::make(kind::accept(from, kind::name()));
+  read_dense(from, out.memptr(), kind::name());
+  return out;
+}
+
+template <typename T>
+__attribute__((noinline)) T view_dense(SEXP x) {
+  using eT = typename T::elem_type;
+  using kind = dense_kind<T>;
+  const dense_source from = inspect_for<T>(x);
+  if (!from.can_share<eT>()) return copy_dense<T>(from);
+  claim_view(from.values.data, false);
+  hold_storage(TYPEOF(x) == S4SXP ? slot(x, "x") : x);
+  auto* memory = static_cast<eT*>(const_cast<void*>(from.values.data));
+  return kind::over(memory, kind::accept(from, kind::name()));
+}
+
+template <typename T>
+__attribute__((noinline)) SEXP write_dense(const T& value) {
+  return write_elements(value.memptr(), dense_kind<T>::shape_of(value));
+}
+
+}  // namespace detail
 
 template <typename T>
 struct converter<T, std::enable_if_t<detail::is_container<T>::value>> {
-  static T read(SEXP x) { return copy(detail::inspect_for<T>(x)); }
-
-  static T view(SEXP x) {
-    const detail::dense_source from = detail::inspect_for<T>(x);
-    if (!from.can_share<eT>()) return copy(from);
-    detail::claim_view(from.values.data, false);
-    detail::hold_storage(TYPEOF(x) == S4SXP ? detail::slot(x, "x") : x);
-    auto* memory = static_cast<eT*>(const_cast<void*>(from.values.data));
-    return kind::over(memory, kind::accept(from, kind::name()));
-  }
-
-  static SEXP write(const T& value) {
-    return detail::write_elements(value.memptr(), kind::shape_of(value));
-  }
-
- private:
-  using eT = typename T::elem_type;
-  using kind = detail::dense_kind<T>;
-
-  __attribute__((noinline)) static T copy(const detail::dense_source& from) {
-    T out = kind::make(kind::accept(from, kind::name()));
-    detail::read_dense(from, out.memptr(), kind::name());
-    return out;
-  }
+  static T read(SEXP x) { return detail::copy_dense<T>(detail::inspect_for<T>(x)); }
+  static T view(SEXP x) { return detail::view_dense<T>(x); }
+  static SEXP write(const T& value) { return detail::write_dense(value); }
 };
 
 template <typename T>

@@ -110,6 +110,13 @@ SEXP enter(const char* routine, Body body) {
 }  // namespace detail
 }  // namespace armabridge
 
+// With this macro, a package's other files leave the kernels to this one, which cpp11 generates.
+#if defined(ARMABRIDGE_SHARED_KERNELS) && defined(ARMABRIDGE_WITH_KERNELS)
+#define ARMABRIDGE_KERNEL_PREFIX template
+ARMABRIDGE_KERNEL_INSTANCES
+#undef ARMABRIDGE_KERNEL_PREFIX
+#endif
+
 // clang-format off
 #undef BEGIN_CPP11
 #undef END_CPP11

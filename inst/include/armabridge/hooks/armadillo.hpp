@@ -4,11 +4,13 @@
 #include <type_traits>
 
 #include "../config.hpp"
+#include "../runtime/allocator.hpp"
 #include "../runtime/blas_threads.hpp"
 #include "../runtime/console.hpp"
-#include "../runtime/memory.hpp"
 #include "../runtime/rng.hpp"
 #include "../runtime/threads.hpp"
+#include "fortran.hpp"
+#include "tracing.hpp"
 
 namespace armabridge {
 
@@ -60,11 +62,11 @@ T read_later(S object) {
 // overloads to its templates. See blas_threads.hpp.
 namespace arma {
 
-inline void arma_assert_blas_size(const mat& A) {
+__attribute__((always_inline)) inline void arma_assert_blas_size(const mat& A) {
   armabridge::detail::before_blas_call<blas_int>(A);
 }
 
-inline void arma_assert_blas_size(const mat& A, const mat& B) {
+__attribute__((always_inline)) inline void arma_assert_blas_size(const mat& A, const mat& B) {
   arma_assert_blas_size(A);
   arma_assert_blas_size(B);
 }

@@ -8,12 +8,21 @@
 #include <vector>
 
 #include "../hooks/armadillo.hpp"
+#include "../kernels/regression.hpp"
 #include "../runtime/interrupt.hpp"
+#include "../runtime/kernel_choice.hpp"
 #include "../runtime/parallel.hpp"
-#include "kernels.hpp"
 
 namespace armabridge {
 namespace detail {
+
+/// These loops have no twin in BLAS, so the setting "none" leaves them at their widest.
+inline kernel_set choose_kernels() {
+  kernels::instruction_set set = kernels::chosen_set();
+  if (set == kernels::instruction_set::unknown) throw error(bad_kernel_setting().text);
+  if (set == kernels::instruction_set::none) set = kernels::widest_set();
+  return ARMABRIDGE_FOR_SET(set, regression_set(kernels::name_of(set)));
+}
 
 /// Scratch columns for some consecutive rows.
 class block {

@@ -34,14 +34,18 @@ ARMABRIDGE_LOCAL inline std::atomic<std::int64_t>& blas_busy_until() {
 
 /// Checks the sizes of a matrix on its way to BLAS, and notes the time if it can wake threads.
 template <typename BlasInt, typename Matrix>
-void before_blas_call(const Matrix& x) {
-  if (x.n_rows <= 64 && x.n_cols <= 64) return;
+__attribute__((noinline)) void before_large_blas_call(const Matrix& x) {
   constexpr auto largest = static_cast<std::uint64_t>(std::numeric_limits<BlasInt>::max());
   if (x.n_rows > largest || x.n_cols > largest) {
     fail("A %lld x %lld matrix is too large for BLAS and LAPACK.", wide(x.n_rows), wide(x.n_cols));
   }
   if (x.n_elem > 4096)
     blas_busy_until().store(coarse_milliseconds() + 200, std::memory_order_relaxed);
+}
+
+template <typename BlasInt, typename Matrix>
+__attribute__((always_inline)) inline void before_blas_call(const Matrix& x) {
+  if (x.n_rows > 64 || x.n_cols > 64) before_large_blas_call<BlasInt>(x);
 }
 
 /// Older Armadillos split sums by thread, so there the count must not depend on the clock.

@@ -1,15 +1,14 @@
-// Armadillo's allocator. Large results cost page faults, so large buffers ask for huge pages.
+// Avoiding page faults, which cost more than the arithmetic on fresh memory.
 #pragma once
 
 #include <cstdint>
 #include <cstdlib>
-#include <new>
 
 #if defined(__linux__)
 #include <sys/mman.h>
 #endif
 
-#include "error.hpp"
+#include "../attributes.hpp"
 
 namespace armabridge {
 namespace detail {
@@ -46,25 +45,14 @@ inline void prepare_pages(void* memory, std::size_t bytes) {
 inline void prepare_pages(void*, std::size_t) {}
 #endif
 
-/// A std::bad_alloc whose message says how much was asked for.
-class out_of_memory : public std::bad_alloc {
- public:
-  explicit out_of_memory(std::size_t bytes)
-      : message_(say("Not enough memory: cannot allocate %.2f GB for an Armadillo object.",
-                     static_cast<double>(bytes) / (1 << 30))) {}
-  const char* what() const noexcept override { return message_.text; }
-
- private:
-  phrase message_;
-};
-
-/// Armadillo checks alignment before it relies on it, so malloc's is enough.
-ARMABRIDGE_OUTLINE void* allocate(std::size_t bytes) {
-  void* memory = std::malloc(bytes);
-  if (memory == nullptr) throw out_of_memory(bytes);
-  // Smaller blocks are mostly recycled, and so are mapped already.
-  if (bytes >= huge_page) prepare_pages(memory, bytes);
-  return memory;
+/// glibc gives freed memory back to the system, only to fault it in again for the next temporary or
+/// result, until it has seen a large block freed. From then on it keeps up to twice that size. This
+/// shows it the largest that counts, without touching a page; limits that the user set still hold.
+ARMABRIDGE_COLD void keep_freed_memory() {
+#if defined(__GLIBC__)
+  void* volatile block = std::malloc((std::size_t{32} << 20) - 16384);
+  std::free(block);
+#endif
 }
 
 }  // namespace detail

@@ -7,6 +7,7 @@
 #include "blame.hpp"
 #include "generators.hpp"
 #include "hints.hpp"
+#include "kernel_choice.hpp"
 #include "mailbox.hpp"
 #include "rng_state.hpp"
 
@@ -27,6 +28,7 @@ inline void open_scope(call_frame& frame) {
   frame.before_exit = nullptr;
   frame.n_views = 0;
   mail().warnings.store(0, std::memory_order_relaxed);
+  forget_kernel_choice();
   current_frame() = &frame;
 }
 

@@ -56,13 +56,9 @@ extern "C" double R_pow(double, double);
 extern "C" double R_pow_di(double, int);
 
 // Newer C libraries declare these three too, and differently, so they are named by their symbols.
-#define ARMABRIDGE_TEXT_OF(x) #x
-#define ARMABRIDGE_SYMBOL(prefix, name) __asm__(ARMABRIDGE_TEXT_OF(prefix) name)
-double cos_pi(double) ARMABRIDGE_SYMBOL(__USER_LABEL_PREFIX__, "cospi");
-double sin_pi(double) ARMABRIDGE_SYMBOL(__USER_LABEL_PREFIX__, "sinpi");
-double tan_pi(double) ARMABRIDGE_SYMBOL(__USER_LABEL_PREFIX__, "Rtanpi");
-#undef ARMABRIDGE_SYMBOL
-#undef ARMABRIDGE_TEXT_OF
+double cos_pi(double) ARMABRIDGE_SYMBOL("cospi");
+double sin_pi(double) ARMABRIDGE_SYMBOL("sinpi");
+double tan_pi(double) ARMABRIDGE_SYMBOL("Rtanpi");
 
 }  // namespace rmath
 }  // namespace detail

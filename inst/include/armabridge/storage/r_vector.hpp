@@ -4,6 +4,7 @@
 #include <climits>
 #include <initializer_list>
 
+#include "../runtime/kernel_choice.hpp"
 #include "target.hpp"
 
 namespace armabridge {
@@ -45,6 +46,8 @@ ARMABRIDGE_COLD storage storage_of_classed(SEXP x, storage plain) {
 
 /// The type is storage::none if `x` does not hold numbers.
 ARMABRIDGE_OUTLINE numbers numbers_of(SEXP x) {
+  // Without a call scope, reading an argument is the only sign that a new call has begun.
+  if (current_frame() == nullptr) forget_kernel_choice();
   const int sexptype = TYPEOF(x);
   storage type = sexptype == REALSXP   ? storage::real
                  : sexptype == INTSXP  ? storage::integer

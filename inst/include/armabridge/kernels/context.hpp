@@ -1,0 +1,61 @@
+// What the kernels need from the program around them, and their working memory.
+#pragma once
+
+#include <cstdint>
+#include <cstdlib>
+#include <new>
+
+#include "table.hpp"
+
+namespace armabridge {
+namespace kernels {
+
+struct context {
+  table set;
+  bool takes_large;       // The BLAS behind us is slow, so large problems are ours too.
+  bool serves_armadillo;  // No one else calls the stand-ins.
+  int (*threads)();       // How many a parallel region started now may use.
+  void (*poll)();         // Called now and then outside parallel regions. It may throw.
+};
+
+/// Uninitialised memory, aligned to a cache line, and on the stack if it is small.
+template <typename T = double, offset on_stack = block_size* block_size>
+class scratch {
+ public:
+  explicit scratch(offset size) : data_(small_) {
+    if (size <= on_stack) return;
+    heap_ = std::malloc(static_cast<std::size_t>(size) * sizeof(T) + 64);
+    if (heap_ == nullptr) throw std::bad_alloc();
+    data_ = reinterpret_cast<T*>(static_cast<char*>(heap_) +
+                                 -reinterpret_cast<std::uintptr_t>(heap_) % 64);
+  }
+  scratch(const scratch&) = delete;
+  scratch& operator=(const scratch&) = delete;
+  ~scratch() {
+    if (heap_ != nullptr) std::free(heap_);
+  }
+
+  T* data() const { return data_; }
+
+ private:
+  alignas(64) T small_[on_stack];
+  T* data_;
+  void* heap_ = nullptr;
+};
+
+inline offset round_up(offset size, offset unit) { return (size + unit - 1) / unit * unit; }
+
+/// Copies the needed part of an m x n matrix.
+ARMABRIDGE_OUTLINE void copy(offset m, offset n, const_view from, view to,
+                             part needed = part::all) {
+  for (offset j = 0; j < n; ++j) {
+    const offset end = needed == part::upper ? least(j + 1, m) : m;
+    for (offset i = needed == part::lower ? j : 0; i < end; ++i) {
+      ARMABRIDGE_AS_WRITTEN;
+      to(i, j) = from(i, j);
+    }
+  }
+}
+
+}  // namespace kernels
+}  // namespace armabridge

@@ -1,0 +1,278 @@
+// Stand-ins for LAPACK routines, on the terms of blas.hpp. They take only calls that succeed, so
+// every failure and every borderline condition number is LAPACK's own.
+#pragma once
+
+#include "blas.hpp"
+#include "condition.hpp"
+#include "factorise.hpp"
+
+namespace armabridge {
+namespace kernels {
+
+inline bool is_our_square(const context& with, offset n, offset step) {
+  return n > 0 && step >= n && (with.takes_large || n <= small_order(with));
+}
+
+inline bool is_our_system(const context& with, offset n, offset step, offset columns,
+                          offset b_step) {
+  return is_our_square(with, n, step) && b_step >= n &&
+         is_ours(with, {n, columns, n, 1, 0, {}, {}, {}, part::all});
+}
+
+inline bool succeed(int* info) {
+  *info = 0;
+  return true;
+}
+
+/// The stored triangle of a symmetric matrix, or its factor, seen as a lower one.
+template <typename Number>
+basic_view<Number> as_lower(const char* side, Number* a, offset step) {
+  return is(side, 'L') ? basic_view<Number>{a, 1, step} : basic_view<Number>{a, step, 1};
+}
+
+inline factors lu_factors(const double* a, offset step) {
+  return {{{a, 1, step}, true}, {}, {{a, 1, step}, false}};
+}
+inline factors cholesky_factors(const_view l) { return {{l, false}, {}, {l.t(), false}}; }
+inline factors ldl_factors(const_view l) { return {{l, true}, {l, false}, {l.t(), true}}; }
+
+inline factors triangular_factors(const char* side, const double* a, offset step) {
+  const triangle t{{a, 1, step}, false};
+  return is(side, 'L') ? factors{t, {}, {}} : factors{{}, {}, t};
+}
+
+ARMABRIDGE_OUTLINE bool has_sound_diagonal(offset n, const double* a, offset step) {
+  for (offset i = 0; i < n; ++i) {
+    if (!is_sound(std::abs(a[i * (step + 1)]), 0)) return false;
+  }
+  return true;
+}
+
+/// Whether a symmetric factorisation has the form that dsytrf() below gives.
+ARMABRIDGE_OUTLINE bool is_plain_ldl(const char* side, offset n, const double* a, offset step,
+                                     const int* pivots) {
+  for (offset i = 0; i < n; ++i) {
+    if (pivots[i] != i + 1) return false;
+  }
+  return is(side, 'L') && has_sound_diagonal(n, a, step);
+}
+
+/// Replaces the n x `columns` matrix b by inverse(f) * b.
+ARMABRIDGE_OUTLINE bool solve_left(const context& with, offset n, offset columns, const factors& f,
+                                   double* b, offset step, int* info) {
+  solve(with, columns, n, f.t(), {b, step, 1});
+  follows_solve() = true;
+  return succeed(info);
+}
+
+/// Writes the upper triangle of inverse(f) to that of `out`, which may hold f.
+ARMABRIDGE_OUTLINE bool invert_upper(const context& with, offset n, const factors& f, view out,
+                                     int* info) {
+  const scratch<> inverse(n * n);
+  invert(with, n, f, inverse.data(), true);
+  copy(n, n, {inverse.data(), 1, n}, out, part::upper);
+  return succeed(info);
+}
+
+inline bool is_one_norm(const char* kind) { return *kind == '1' || is(kind, 'O'); }
+
+// General matrices.
+
+ARMABRIDGE_OUTLINE bool dlange(const context& with, double* out, const char* kind, const int* m,
+                               const int* n, const double* a, const int* lda, double*, length = 0) {
+  follows_solve() = false;
+  if (!is_one_norm(kind) || *m <= 0 || *lda < *m) return false;
+  *out = one_norm(with.set, *m, *n, {a, 1, *lda}, part::all);
+  return true;
+}
+
+ARMABRIDGE_OUTLINE bool dgetrf(const context& with, const int* m, const int* n, double* a,
+                               const int* lda, int* pivots, int* info) {
+  return *m == *n && is_our_square(with, *n, *lda) &&
+         (*n <= tiny_order ? lu_tiny(*n, {a, 1, *lda}, pivots)
+                           : lu(with, *n, {a, 1, *lda}, pivots)) &&
+         succeed(info);
+}
+
+ARMABRIDGE_OUTLINE bool dgetrs(const context& with, const char* op, const int* n,
+                               const int* columns, const double* a, const int* lda,
+                               const int* pivots, double* b, const int* ldb, int* info,
+                               length = 0) {
+  if (!is(op, 'N') || !is_our_system(with, *n, *lda, *columns, *ldb) ||
+      !has_sound_diagonal(*n, a, *lda))
+    return false;
+  exchange_rows(*columns, {b, 1, *ldb}, pivots, 0, *n);
+  return solve_left(with, *n, *columns, lu_factors(a, *lda), b, *ldb, info);
+}
+
+ARMABRIDGE_OUTLINE bool dgesv(const context& with, const int* n, const int* columns, double* a,
+                              const int* lda, int* pivots, double* b, const int* ldb, int* info) {
+  return is_our_system(with, *n, *lda, *columns, *ldb) &&
+         dgetrf(with, n, n, a, lda, pivots, info) &&
+         dgetrs(with, "N", n, columns, a, lda, pivots, b, ldb, info);
+}
+
+/// A query for the best work space is left to LAPACK, which may get the call that follows.
+ARMABRIDGE_OUTLINE bool dgetri(const context& with, const int* order, double* a, const int* lda,
+                               const int* pivots, double*, const int* room, int* info) {
+  const offset n = *order;
+  if (*room < n || !is_our_square(with, n, *lda) || !has_sound_diagonal(n, a, *lda)) return false;
+  const scratch<> inverse(n * n);
+  invert(with, n, lu_factors(a, *lda), inverse.data(), false);
+  const scratch<offset, 4 * block_size> memory(n);
+  offset* const place = memory.data();
+  for (offset j = 0; j < n; ++j) {
+    ARMABRIDGE_AS_WRITTEN;
+    place[j] = j;
+  }
+  for (offset j = 0; j < n; ++j) {
+    const offset column = place[pivots[j] - 1];
+    place[pivots[j] - 1] = place[j];
+    std::memcpy(a + column * *lda, inverse.data() + j * n,
+                static_cast<std::size_t>(n) * sizeof(double));
+  }
+  return succeed(info);
+}
+
+ARMABRIDGE_OUTLINE bool dgecon(const context& with, const char* kind, const int* n, const double* a,
+                               const int* lda, const double* norm, double* out, double*, int*,
+                               int* info, length = 0) {
+  return is_one_norm(kind) && is_our_square(with, *n, *lda) &&
+         reciprocal_condition(with, *n, lu_factors(a, *lda), *norm, out) && succeed(info);
+}
+
+// Positive definite matrices.
+
+ARMABRIDGE_OUTLINE bool dpotrf(const context& with, const char* side, const int* n, double* a,
+                               const int* lda, int* info, length = 0) {
+  return is_triangle(side) && is_our_square(with, *n, *lda) &&
+         cholesky(with, *n, as_lower(side, a, *lda), false) && succeed(info);
+}
+
+ARMABRIDGE_OUTLINE bool dpotrs(const context& with, const char* side, const int* n,
+                               const int* columns, const double* a, const int* lda, double* b,
+                               const int* ldb, int* info, length = 0) {
+  return is_triangle(side) && is_our_system(with, *n, *lda, *columns, *ldb) &&
+         has_sound_diagonal(*n, a, *lda) &&
+         solve_left(with, *n, *columns, cholesky_factors(as_lower(side, a, *lda)), b, *ldb, info);
+}
+
+ARMABRIDGE_OUTLINE bool dposv(const context& with, const char* side, const int* n,
+                              const int* columns, double* a, const int* lda, double* b,
+                              const int* ldb, int* info, length = 0) {
+  return is_our_system(with, *n, *lda, *columns, *ldb) && dpotrf(with, side, n, a, lda, info) &&
+         dpotrs(with, side, n, columns, a, lda, b, ldb, info);
+}
+
+ARMABRIDGE_OUTLINE bool dpotri(const context& with, const char* side, const int* n, double* a,
+                               const int* lda, int* info, length = 0) {
+  const view l = as_lower(side, a, *lda);
+  return is_triangle(side) && is_our_square(with, *n, *lda) && has_sound_diagonal(*n, a, *lda) &&
+         invert_upper(with, *n, cholesky_factors(l), l.t(), info);
+}
+
+ARMABRIDGE_OUTLINE bool dpocon(const context& with, const char* side, const int* n, const double* a,
+                               const int* lda, const double* norm, double* out, double*, int*,
+                               int* info, length = 0) {
+  return is_triangle(side) && is_our_square(with, *n, *lda) &&
+         reciprocal_condition(with, *n, cholesky_factors(as_lower(side, a, *lda)), *norm, out) &&
+         succeed(info);
+}
+
+// Symmetric matrices. One that is positive definite needs no exchanges; the rest go to LAPACK.
+
+ARMABRIDGE_OUTLINE bool dlansy(const context& with, double* out, const char* kind, const char* side,
+                               const int* n, const double* a, const int* lda, double* work,
+                               length = 0, length = 0) {
+  follows_solve() = false;
+  if (!is_one_norm(kind) || !is_triangle(side) || !is_our_square(with, *n, *lda)) return false;
+  *out = symmetric_one_norm(*n, as_lower(side, a, *lda), work);
+  return true;
+}
+
+ARMABRIDGE_OUTLINE bool dsytrf(const context& with, const char* side, const int* n, double* a,
+                               const int* lda, int* pivots, double*, const int* room, int* info,
+                               length = 0) {
+  if (*room < 1 || !is(side, 'L') || !is_our_square(with, *n, *lda) ||
+      !cholesky(with, *n, {a, 1, *lda}, true))
+    return false;
+  for (int i = 0; i < *n; ++i) {
+    ARMABRIDGE_AS_WRITTEN;
+    pivots[i] = i + 1;
+  }
+  return succeed(info);
+}
+
+ARMABRIDGE_OUTLINE bool dsytrs(const context& with, const char* side, const int* n,
+                               const int* columns, const double* a, const int* lda,
+                               const int* pivots, double* b, const int* ldb, int* info,
+                               length = 0) {
+  return is_our_system(with, *n, *lda, *columns, *ldb) && is_plain_ldl(side, *n, a, *lda, pivots) &&
+         solve_left(with, *n, *columns, ldl_factors({a, 1, *lda}), b, *ldb, info);
+}
+
+ARMABRIDGE_OUTLINE bool dsytri(const context& with, const char* side, const int* n, double* a,
+                               const int* lda, const int* pivots, double*, int* info, length = 0) {
+  return is_our_square(with, *n, *lda) && is_plain_ldl(side, *n, a, *lda, pivots) &&
+         invert_upper(with, *n, ldl_factors({a, 1, *lda}), {a, *lda, 1}, info);
+}
+
+ARMABRIDGE_OUTLINE bool dsycon(const context& with, const char* side, const int* n, const double* a,
+                               const int* lda, const int* pivots, const double* norm, double* out,
+                               double*, int*, int* info, length = 0) {
+  return is_our_square(with, *n, *lda) && is_plain_ldl(side, *n, a, *lda, pivots) &&
+         reciprocal_condition(with, *n, ldl_factors({a, 1, *lda}), *norm, out) && succeed(info);
+}
+
+// Triangular matrices, with a stored diagonal.
+
+ARMABRIDGE_OUTLINE bool dtrtrs(const context& with, const char* side, const char* op,
+                               const char* diagonal, const int* n, const int* columns,
+                               const double* a, const int* lda, double* b, const int* ldb,
+                               int* info, length = 0, length = 0, length = 0) {
+  return is_triangle(side) && is(op, 'N') && is(diagonal, 'N') &&
+         is_our_system(with, *n, *lda, *columns, *ldb) && has_sound_diagonal(*n, a, *lda) &&
+         solve_left(with, *n, *columns, triangular_factors(side, a, *lda), b, *ldb, info);
+}
+
+ARMABRIDGE_OUTLINE bool dtrtri(const context& with, const char* side, const char* diagonal,
+                               const int* n, double* a, const int* lda, int* info, length = 0,
+                               length = 0) {
+  const view upper = as_lower(side, a, *lda).t();
+  // Zeros of the inverse times an Inf would spread NaN where LAPACK has none.
+  return is_triangle(side) && is(diagonal, 'N') && is_our_square(with, *n, *lda) &&
+         has_sound_diagonal(*n, a, *lda) &&
+         one_norm(with.set, *n, *n, {a, 1, *lda}, is(side, 'U') ? part::upper : part::lower) <
+             1e300 &&
+         invert_upper(with, *n, {{}, {}, {upper, false}}, upper, info);
+}
+
+ARMABRIDGE_OUTLINE bool dtrcon(const context& with, const char* kind, const char* side,
+                               const char* diagonal, const int* n, const double* a, const int* lda,
+                               double* out, double*, int*, int* info, length = 0, length = 0,
+                               length = 0) {
+  if (!is_one_norm(kind) || !is_triangle(side) || !is(diagonal, 'N') ||
+      !is_our_square(with, *n, *lda))
+    return false;
+  // No norm comes before this one, so a solve may have been for another caller.
+  follows_solve() = false;
+  const double norm =
+      one_norm(with.set, *n, *n, {a, 1, *lda}, is(side, 'U') ? part::upper : part::lower);
+  return reciprocal_condition(with, *n, triangular_factors(side, a, *lda), norm, out) &&
+         succeed(info);
+}
+
+}  // namespace kernels
+}  // namespace armabridge
+
+// Every stand-in, with the library of the routine that it stands in for.
+// clang-format off
+#define ARMABRIDGE_PRODUCTS(X) X(blas, dgemm) X(blas, dgemv)
+#define ARMABRIDGE_SUBROUTINES(X)                                                                  \
+  X(blas, dsyrk) X(lapack, dgetrf) X(lapack, dgetrs)                                               \
+  X(lapack, dgesv) X(lapack, dgetri) X(lapack, dgecon) X(lapack, dpotrf) X(lapack, dpotrs)         \
+  X(lapack, dposv) X(lapack, dpotri) X(lapack, dpocon) X(lapack, dsytrf) X(lapack, dsytrs)         \
+  X(lapack, dsytri) X(lapack, dsycon) X(lapack, dtrtrs) X(lapack, dtrtri) X(lapack, dtrcon)
+#define ARMABRIDGE_FUNCTIONS(X) \
+  X(blas, ddot) X(blas, dasum) X(blas, dnrm2) X(lapack, dlange) X(lapack, dlansy)
+// clang-format on
