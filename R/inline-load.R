@@ -65,12 +65,12 @@ new_inline_function <- function(spec, program) {
   key <- paste(program$id, spec$name)
   # No C++ name starts with a dot, so no argument can hide these.
   routine <- substitute(
-    if (is.null(.routine <- .namespace$.inline_routines[[key]])) {
+    if (is.null(.routine <- .namespace$.inline_routines$name)) {
       loadNamespace("armabridge")$.inline_restore(.program, key)
     } else {
       .routine
     },
-    list(key = key)
+    list(key = key, name = as.name(key))
   )
   body <- as.call(c(quote(.Call), routine, lapply(names(spec$formals), as.name)))
   if (spec$void) body <- call("invisible", body)
@@ -78,7 +78,9 @@ new_inline_function <- function(spec, program) {
   env <- list2env(
     list(.program = program, .name = spec$name, .namespace = topenv()), parent = baseenv()
   )
-  structure(as.function(c(spec$formals, body), env), class = c("arma_function", "function"))
+  # R would leave so short a function to its slower interpreter.
+  compiled <- compiler::cmpfun(as.function(c(spec$formals, body), env), list(suppressAll = TRUE))
+  structure(compiled, class = c("arma_function", "function"))
 }
 
 #' @export

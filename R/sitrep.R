@@ -1,7 +1,7 @@
 #' Check that this machine can compile and run Armadillo code
 #'
-#' Reports the compiler, C++ standard, OpenMP, BLAS, LAPACK, versions and cache. It compiles and
-#' runs two small probes, and says how to mend whatever is wrong.
+#' Reports the compiler, C++ standard, OpenMP, kernels, BLAS, LAPACK, versions and cache. It
+#' compiles and runs two small probes, and says how to mend whatever is wrong.
 #'
 #' @return A list of class `arma_sitrep`. Its element `facts` is a named character vector, and
 #'   `problems` is a character vector of what is wrong, each with its remedy.
@@ -47,6 +47,7 @@ report_build <- function() {
       Probe = "compiled, and gave the right answer",
       "C++ standard" = sprintf("C++%d", probe$standard),
       OpenMP = if (probe$openmp) paste(probe$threads, "threads") else "no",
+      Kernels = probe$kernels,
       "Single precision" = if (isTRUE(single)) "yes" else "no"
     ),
     problems = c(
@@ -92,7 +93,7 @@ blas_gflops <- function(n = 600L) {
 
 blas_advice <- function() {
   paste(
-    "R uses a slow reference BLAS; a tuned one makes large products many times faster.",
+    "R uses a slow reference BLAS; a tuned one speeds up R itself, eigenvalues, SVD and QR.",
     switch(Sys.info()[["sysname"]],
       Windows = "The R for Windows FAQ says how to replace Rblas.dll.",
       Darwin = "The R for macOS FAQ says how to switch to Apple's Accelerate.",

@@ -50,7 +50,17 @@ speed_flags <- function(toolchain) {
   if (!identical(utils::tail(grep("^-O", words, value = TRUE), 1L), "-O2")) {
     return(character())
   }
-  c("-O3", if (!any(startsWith(words, "-march=")) && widest_kernels_() %in% c("avx2", "avx512")) "-mavx2")
+  has_avx2 <- widest_kernels_() %in% c("avx2", "avx512")
+  c(
+    "-O3", if (has_avx2 && !any(startsWith(words, "-march="))) "-mavx2",
+    # For the few numbers of a small matrix, these three transformations of GCC's are a loss.
+    if (any(grepl("Free Software Foundation", toolchain, fixed = TRUE))) {
+      c(
+        "--param=vect-epilogues-nomask=0", "-fno-tree-slp-vectorize",
+        "-fno-tree-loop-distribute-patterns", if (R.version$os == "linux-gnu") "-fno-plt"
+      )
+    }
+  )
 }
 
 # Flags such as -march=native mean something else on each machine. The compiler's own macros say what.

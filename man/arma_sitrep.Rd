@@ -11,8 +11,8 @@ A list of class \code{arma_sitrep}. Its element \code{facts} is a named characte
 \code{problems} is a character vector of what is wrong, each with its remedy.
 }
 \description{
-Reports the compiler, C++ standard, OpenMP, BLAS, LAPACK, versions and cache. It compiles and
-runs two small probes, and says how to mend whatever is wrong.
+Reports the compiler, C++ standard, OpenMP, kernels, BLAS, LAPACK, versions and cache. It
+compiles and runs two small probes, and says how to mend whatever is wrong.
 }
 \examples{
 \dontshow{old <- Sys.getenv("ARMABRIDGE_CACHE_DIR")

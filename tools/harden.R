@@ -3,9 +3,13 @@
 
 source(file.path("tools", "dependencies.R"))
 source(file.path("tools", "compile.R"))
+source(file.path("tools", "kernels.R"))
 source(file.path("tools", "sanitizers.R"))
 
-client_tests <- "signatures|dense|sparse|wrappers|runtime|random|dropin|odd-objects|lm"
+client_tests <- paste0(
+  "signatures|dense|sparse|wrappers|runtime|random|dropin$|odd-objects|lm|",
+  "generators|samplers|lists|blame"
+)
 
 use_makevars <- function(...) {
   path <- tempfile()
@@ -43,7 +47,7 @@ check_headers <- function(quick) {
   in_turn <- jobs$config == jobs$unit %% nrow(configs) + 1L
   if (quick) jobs <- jobs[in_turn | (jobs$unit > length(headers) & jobs$config <= 2L), ]
   paths <- lapply(units, write_unit)
-  flags <- c(strict_warnings, "-Wno-attributes", "-fsyntax-only", include_flags())
+  flags <- c(strict_warnings, "-O2", "-Wno-attributes", "-fsyntax-only", include_flags())
   commands <- Map(function(i, k) c(unlist(configs[k, ]), flags, paths[[i]]), jobs$unit, jobs$config)
   names(commands) <- paste(names(units)[jobs$unit], do.call(paste, configs[jobs$config, ]))
   run_all(commands)
@@ -56,7 +60,9 @@ check_ports <- function() {
   install_armabridge(tempfile("library"))
   compilers <- list(c("x86_64-w64-mingw32-g++-posix", "-fopenmp"), c("clang++", "-stdlib=libc++"))
   files <- grep("^(src|tests)/.*[.]cpp$", own_cpp_files(), value = TRUE)
-  flags <- c("-std=gnu++17", strict_warnings, "-Wno-attributes", include_flags(), "-c", "-o")
+  # The kernels' own tests need POSIX. Without optimisation, Armadillo would not use the kernels.
+  files <- grep("/clients/kernels/", files, value = TRUE, invert = TRUE)
+  flags <- c("-std=gnu++17", "-O1", strict_warnings, "-Wno-attributes", include_flags(), "-c", "-o")
   jobs <- expand.grid(file = files, compiler = seq_along(compilers), stringsAsFactors = FALSE)
   command <- function(file, k) c(compilers[[k]], flags, tempfile(), file)
   commands <- Map(command, jobs$file, jobs$compiler)
@@ -73,7 +79,7 @@ check_debian_versions <- function() {
   })
   use_library(file.path(folder, "usr", "lib", "R", "site-library"))
   for (name in c("cpp11", "RcppArmadillo")) cat(name, format(utils::packageVersion(name)), "\n")
-  install_and_test(paste0(client_tests, "|inline|mistakes|examples|travel"))
+  install_and_test(paste0(client_tests, "|inline|mistakes|examples|travel|dropin-names|kernels"))
 }
 
 check_as_cran <- function() {
@@ -132,8 +138,9 @@ parts <- list(
   clang = function() {
     install_clang()
     use_makevars("CXX = clang++ -std=gnu++20", "CXXFLAGS = -O1", "SHLIB_OPENMP_CXXFLAGS =")
-    install_and_test(paste0(client_tests, "|inline|mistakes|examples"))
+    install_and_test(paste0(client_tests, "|inline|mistakes|examples|rmath|kernels"))
   },
+  kernels = check_kernels,
   ports = check_ports,
   debian = check_debian_versions,
   cran = check_as_cran,

@@ -25,7 +25,8 @@ alone <- grepl("^(inst/templates/inline|bench)/|/bridge/generators", sources)
 units <- lapply(split(sources, ifelse(alone, sources, dirname(sources))), include_lines)
 units$headers <- c(
   "#include <armabridge/precompiled.hpp>", "#include <armadillo>",
-  "#include <armabridge/rmath.hpp>",
+  "#include <armabridge/rmath.hpp>", "#include <armabridge/hooks/prebuilt.hpp>",
+  "#include <armabridge/kernels.hpp>",
   include_lines(c("src/armabridge_types.h", "inst/templates/package/src/types.h", "tools/glue.h"))
 )
 units <- lapply(units, write_unit)
@@ -33,7 +34,7 @@ units <- lapply(units, write_unit)
 # cpp11's attributes mean nothing to a compiler.
 flags <- function(unit) {
   includes <- include_flags(peer = any(grepl("rcpparmadillo", readLines(unit))))
-  c("-std=c++14", "-fopenmp", strict_warnings, "-Wno-attributes", includes)
+  c("-std=c++14", "-O2", "-fopenmp", strict_warnings, "-Wno-attributes", includes)
 }
 compile <- function(unit) c("g++", flags(unit), "-fsyntax-only", unit)
 tidy <- function(unit) {

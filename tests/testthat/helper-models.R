@@ -1,7 +1,7 @@
 # The instruction sets that this processor can run.
 kernel_sets <- function() {
   chosen <- function(name) withr::with_envvar(c(ARMABRIDGE_KERNELS = name), kernel_name_())
-  unique(vapply(c("portable", "avx2", "avx512"), chosen, ""))
+  unique(vapply(c("portable", "fma128", "avx2", "avx512"), chosen, ""))
 }
 
 # An n x p matrix with this condition number.

@@ -191,7 +191,7 @@ test_that("wide problems agree, in our kernels and in BLAS", {
     }
   }
   withr::local_envvar(ARMABRIDGE_KERNELS = "mmx")
-  expect_error(arma_lm_fit(x, y), "portable, avx2 or avx512")
+  expect_error(arma_lm_fit(x, y), "ARMABRIDGE_KERNELS to be none, portable")
 })
 
 test_that("results do not depend on the number of threads, to the last bit", {

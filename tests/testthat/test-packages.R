@@ -112,7 +112,8 @@ test_that("use_armadillo() keeps what the user wrote, down to encoding and line 
   )
   expect_identical(lines("src/Makevars.in"), c(
     "PKG_CXXFLAGS = $(SHLIB_OPENMP_CXXFLAGS)", "# Mine.", "PKG_LIBS = -lz \\",
-    "  ${BLAS_LIBS} $(SHLIB_OPENMP_CXXFLAGS) $(LAPACK_LIBS) $(FLIBS) # why", "PKG_CXXFLAGS += @x@"
+    "  ${BLAS_LIBS} $(SHLIB_OPENMP_CXXFLAGS) $(LAPACK_LIBS) $(FLIBS) # why", "PKG_CXXFLAGS += @x@",
+    "PKG_CPPFLAGS = -DARMABRIDGE_SHARED_KERNELS"
   ))
   expect_identical(utils::tail(lines("src/old_types.hpp"), 1L), "struct mine;")
   expect_identical(
@@ -225,7 +226,7 @@ test_that("cpp11armadillo's dir and subdir are accepted, and only plain folders"
   }
   quietly(cpp_vendor(dir = path, subdir = "/inst/include"))
   expect_true(file.exists(file.path(path, "inst/include/cpp11armadillo.hpp")))
-  expect_identical(flags(), "PKG_CPPFLAGS = -I../inst/include")
+  expect_identical(flags(), "PKG_CPPFLAGS = -DARMABRIDGE_SHARED_KERNELS -I../inst/include")
   expect_error(cpp_vendor(path, "src/other"), "already vendored")
   quietly(cpp_unvendor(path))
 
@@ -233,7 +234,7 @@ test_that("cpp11armadillo's dir and subdir are accepted, and only plain folders"
     expect_error(cpp_vendor(path, subdir), "Cannot vendor into")
   }
   quietly(cpp_vendor(dir = file.path(path, "src", "third"), subdir = ""))
-  expect_identical(flags(), "PKG_CPPFLAGS = -Ithird")
+  expect_identical(flags(), "PKG_CPPFLAGS = -DARMABRIDGE_SHARED_KERNELS -Ithird")
 })
 
 test_that("a manifest of format 1 is read, and one that points outside is refused", {

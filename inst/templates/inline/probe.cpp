@@ -1,6 +1,16 @@
 // What arma_sitrep() compiles to check the toolchain, BLAS and LAPACK.
 #include <armabridge.hpp>
 
+std::string kernels_in_use() {
+#if defined(ARMABRIDGE_WITH_KERNELS) && defined(__OPTIMIZE__)
+  if (const auto* with = armabridge::detail::current_kernels()) {
+    return armabridge::kernels::name_of(armabridge::kernels::chosen_set()) +
+           std::string(with->takes_large ? ", at every size" : ", for small and thin matrices");
+  }
+#endif
+  return "none; R's BLAS and LAPACK do everything";
+}
+
 [[cpp11::register]] cpp11::list probe() {
   using namespace cpp11::literals;
   const arma::mat A = arma::eye(8, 8) + 1;
@@ -10,5 +20,6 @@
   }
   const bool openmp = arma::arma_config::openmp;
   return cpp11::writable::list({"standard"_nm = static_cast<int>(__cplusplus / 100 % 100),
-                                "openmp"_nm = openmp, "threads"_nm = armabridge::threads()});
+                                "kernels"_nm = kernels_in_use(), "openmp"_nm = openmp,
+                                "threads"_nm = armabridge::threads()});
 }

@@ -11,7 +11,7 @@
 #include "../runtime/kernels.hpp"
 
 // R's routine is declared with the stand-in's arguments, and is linked only if Armadillo calls it.
-#define ARMABRIDGE_SUBROUTINE(library, name)                                               \
+#define ARMABRIDGE_SUBROUTINE(library, name, count)                                        \
   namespace library {                                                                      \
   ::armabridge::kernels::fortran_type<decltype(::armabridge::kernels::name<>)>::subroutine \
       r_##name ARMABRIDGE_SYMBOL(#name "_");                                               \
@@ -23,7 +23,7 @@
   }                                                                                        \
   }
 
-#define ARMABRIDGE_FUNCTION(library, name)                                                         \
+#define ARMABRIDGE_FUNCTION(library, name, count)                                                  \
   namespace library {                                                                              \
   ::armabridge::kernels::fortran_type<decltype(::armabridge::kernels::name<>)>::function r_##name  \
       ARMABRIDGE_SYMBOL(#name "_");                                                                \

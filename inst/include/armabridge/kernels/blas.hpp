@@ -29,7 +29,7 @@ inline bool is_triangle(const char* flag) { return is(flag, 'U') || is(flag, 'L'
 /// The order up to which one thread of ours beats a tuned BLAS, whose calls have a fixed cost for
 /// packing and for waking threads. Narrower registers lose that lead sooner.
 inline offset small_order(const context& with) {
-  return with.set.width * (with.set.width > 2 ? 12 : 6);
+  return with.set.width * (with.set.width > 2 ? 12 : 4);
 }
 
 /// Small products, and thin ones: those with two short sides and a third that fits the cache.

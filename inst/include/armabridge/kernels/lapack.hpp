@@ -265,14 +265,15 @@ ARMABRIDGE_OUTLINE bool dtrcon(const context& with, const char* kind, const char
 }  // namespace kernels
 }  // namespace armabridge
 
-// Every stand-in, with the library of the routine that it stands in for.
+// Every stand-in: its library, its name, and its number of arguments without the lengths.
 // clang-format off
-#define ARMABRIDGE_PRODUCTS(X) X(blas, dgemm) X(blas, dgemv)
+#define ARMABRIDGE_PRODUCTS(X) X(blas, dgemm, 13) X(blas, dgemv, 11)
 #define ARMABRIDGE_SUBROUTINES(X)                                                                  \
-  X(blas, dsyrk) X(lapack, dgetrf) X(lapack, dgetrs)                                               \
-  X(lapack, dgesv) X(lapack, dgetri) X(lapack, dgecon) X(lapack, dpotrf) X(lapack, dpotrs)         \
-  X(lapack, dposv) X(lapack, dpotri) X(lapack, dpocon) X(lapack, dsytrf) X(lapack, dsytrs)         \
-  X(lapack, dsytri) X(lapack, dsycon) X(lapack, dtrtrs) X(lapack, dtrtri) X(lapack, dtrcon)
+  X(blas, dsyrk, 10) X(lapack, dgetrf, 6) X(lapack, dgetrs, 9) X(lapack, dgesv, 8)                 \
+  X(lapack, dgetri, 7) X(lapack, dgecon, 9) X(lapack, dpotrf, 5) X(lapack, dpotrs, 8)              \
+  X(lapack, dposv, 8) X(lapack, dpotri, 5) X(lapack, dpocon, 9) X(lapack, dsytrf, 8)               \
+  X(lapack, dsytrs, 9) X(lapack, dsytri, 7) X(lapack, dsycon, 10) X(lapack, dtrtrs, 10)            \
+  X(lapack, dtrtri, 6) X(lapack, dtrcon, 10)
 #define ARMABRIDGE_FUNCTIONS(X) \
-  X(blas, ddot) X(blas, dasum) X(blas, dnrm2) X(lapack, dlange) X(lapack, dlansy)
+  X(blas, ddot, 5) X(blas, dasum, 3) X(blas, dnrm2, 3) X(lapack, dlange, 6) X(lapack, dlansy, 6)
 // clang-format on

@@ -28,7 +28,7 @@ struct design {
 
   /// From this width on, a tuned BLAS forms X'X faster than our kernels do.
   bool uses_blas() const {
-    const std::size_t enough = std::strcmp(kernels.name, "portable") == 0 ? 64 : 2000;
+    const std::size_t enough = std::strncmp(kernels.name, "avx", 3) == 0 ? 2000 : 64;
     return tuned_blas && X.n_cols >= enough && Y.n_cols <= X.n_cols;
   }
 };

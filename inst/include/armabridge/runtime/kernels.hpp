@@ -51,12 +51,12 @@ __attribute__((always_inline)) inline const kernels::context* current_kernels() 
 
 // ARMABRIDGE_KERNEL_PREFIX is `template` to compile the kernels here, or `extern template` to leave
 // them to another file.
-#define ARMABRIDGE_INSTANCE(library, name) \
+#define ARMABRIDGE_INSTANCE(library, name, count) \
   ARMABRIDGE_KERNEL_PREFIX decltype(kernels::name<>) kernels::name<>;
 #define ARMABRIDGE_KERNEL_INSTANCES                                            \
   namespace armabridge {                                                       \
   ARMABRIDGE_SUBROUTINES(ARMABRIDGE_INSTANCE)                                  \
-  ARMABRIDGE_INSTANCE(blas, take_product)                                      \
+  ARMABRIDGE_INSTANCE(blas, take_product, 1)                                   \
   ARMABRIDGE_FUNCTIONS(ARMABRIDGE_INSTANCE)                                    \
   ARMABRIDGE_KERNEL_PREFIX const kernels::context* detail::choose_context<>(); \
   }

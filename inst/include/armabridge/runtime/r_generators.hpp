@@ -2,11 +2,8 @@
 // library, so they are reached by address.
 #pragma once
 
-#if !defined(_WIN32)
-#include <dlfcn.h>
-#endif
-
 #include "error.hpp"
+#include "symbols.hpp"
 
 // Each generator of Rmath.h and Random.h, with its number of arguments, all of them double.
 // clang-format off
@@ -28,28 +25,10 @@ namespace detail {
 enum class rng_entry : int { ARMABRIDGE_RNG_ENTRIES(ARMABRIDGE_ENUMERATE) count };
 #undef ARMABRIDGE_ENUMERATE
 
-using any_function = void (*)();
-
 ARMABRIDGE_LOCAL inline any_function* rng_addresses() {
   static any_function addresses[static_cast<int>(rng_entry::count)];
   return addresses;
 }
-
-#if defined(_WIN32)
-// Under other names, since windows.h clashes with R's headers.
-__attribute__((dllimport)) void* windows_module(const char*) __asm__("GetModuleHandleA");
-__attribute__((dllimport)) any_function windows_address(void*,
-                                                        const char*) __asm__("GetProcAddress");
-
-inline any_function address_in_r(const char* name) {
-  return windows_address(windows_module("R.dll"), name);
-}
-#else
-/// The stand-ins are hidden, so this cannot find one of them.
-inline any_function address_in_r(const char* name) {
-  return reinterpret_cast<any_function>(dlsym(RTLD_DEFAULT, name));
-}
-#endif
 
 ARMABRIDGE_COLD void find_rng_addresses() {
 #define ARMABRIDGE_QUOTE(name, arity) #name,
@@ -57,7 +36,7 @@ ARMABRIDGE_COLD void find_rng_addresses() {
 #undef ARMABRIDGE_QUOTE
   any_function* address = rng_addresses();
   for (const char* name : names) {
-    *address = address_in_r(name);
+    *address = original_address("R.dll", name);
     if (*address++ == nullptr) fail("This build of R does not export %s().", name);
   }
 }

@@ -185,7 +185,7 @@ inline bool rest_intact(const matrix& a, const char* side) {
 #if defined(WITHOUT_LAPACK)
 #define LAPACK(name, ...) (static_cast<void>(sizeof(std::make_tuple(__VA_ARGS__))), false)
 #else
-#define DECLARE(library, name) \
+#define DECLARE(library, name, count) \
   extern "C" kernels::fortran_type<decltype(kernels::name<>)>::subroutine name##_;
 ARMABRIDGE_PRODUCTS(DECLARE)
 ARMABRIDGE_SUBROUTINES(DECLARE)
