@@ -11,6 +11,7 @@ articles:
       - examples
       - regression
       - reference
+      - kernels
       - packages
       - moving
       - benchmarks

@@ -52,7 +52,7 @@ speed_flags <- function(toolchain) {
   }
   has_avx2 <- widest_kernels_() %in% c("avx2", "avx512")
   c(
-    "-O3", if (has_avx2 && !any(startsWith(words, "-march="))) "-mavx2",
+    "-O3", if (has_avx2 && !any(grepl("^-march=|^-mno-(avx|sse)", words))) "-mavx2",
     # For the few numbers of a small matrix, these three transformations of GCC's are a loss.
     if (any(grepl("Free Software Foundation", toolchain, fixed = TRUE))) {
       c(

@@ -22,12 +22,16 @@ use_armadillo <- function(path = ".") {
   package <- read_field(root, "Package") %||% abort("package", "DESCRIPTION has no Package field.")
   check_package_name(package)
   linking_to <- if (is.null(read_field(root, vendor_field))) c("cpp11", "armabridge")
-  has_code <- length(list.files(file.path(root, "src"), "[.](c|cc|cpp|f|f90|f95)$")) > 0L
+  sources <- list.files(file.path(root, "src"), "[.](c|cc|cpp|f|f90|f95)$", full.names = TRUE)
+  has_code <- length(sources) > 0L
+  # The kernels are compiled in the file that cpp11 generates, so there must be one.
+  registers <- function(path) any(grepl("cpp11::register", blank_comments(read_text(path))))
+  shared <- if (!has_code || any(vapply(sources, registers, NA))) "-DARMABRIDGE_SHARED_KERNELS"
 
   changed <- apply_changes(root, c(
     edit_file(root, "DESCRIPTION", function(lines) edit_linking_to(lines, add = linking_to)),
     edit_makevars(root, function(lines) {
-      add_make_words(add_linear_algebra_flags(lines), "PKG_CPPFLAGS", "-DARMABRIDGE_SHARED_KERNELS")
+      add_make_words(add_linear_algebra_flags(lines), "PKG_CPPFLAGS", shared)
     }),
     types_header_change(root, package),
     dynlib_changes(root, package),

@@ -34,7 +34,8 @@ as_rcpp_source <- function(path) {
   source <- sub("^\\[\\[cpp11::register\\]\\] ", "// [[Rcpp::export]]\n", source)
   twin <- file.path(tempfile(), basename(path))
   dir.create(dirname(twin))
-  writeLines(c("// [[Rcpp::depends(RcppArmadillo)]]", gsub("cpp11::stop", "Rcpp::stop", source)), twin)
+  source <- gsub("cpp11::stop", "Rcpp::stop", source)
+  writeLines(c("// [[Rcpp::depends(RcppArmadillo)]]", source), twin)
   twin
 }
 

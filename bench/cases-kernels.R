@@ -16,7 +16,9 @@ loop_cases <- function() {
     near <- function(size) size * diag(k) + random_matrix(k) / 50
     list("bekk_garch", normal(1000L, k), near(0.3), near(0.3), near(0.9))
   }
-  markov <- function(k) list("forward_backward", positive(2000L, k), proportions(positive(k, k), 1L))
+  markov <- function(k) {
+    list("forward_backward", positive(2000L, k), proportions(positive(k, k), 1L))
+  }
   list(
     "Kalman filter, 3 states" = kalman(3L, 2L), "Kalman filter, 7 states" = kalman(7L, 4L),
     "Kalman filter, 20 states" = kalman(20L, 8L), "BEKK GARCH, 3 series" = garch(3L),
@@ -80,26 +82,28 @@ time_operation <- function(group, operation, n, rounds) {
 bench_large_algebra <- function(blas) {
   operations <- c("product", "solve", "vector solve", "chol", "inv", "inv, symmetric", "inv_sympd")
   grid <- expand.grid(operation = operations, n = c(1000L, 2000L), stringsAsFactors = FALSE)
-  rounds <- if (blas == "reference BLAS") 1L else 7L
+  rounds <- if (blas == "reference BLAS") 3L else 7L
   group <- paste("Large matrices on the", blas)
   do.call(rbind, Map(time_operation, group, grid$operation, grid$n, rounds, USE.NAMES = FALSE))
 }
 
 # Sizes on both sides of each place where the method changes.
 bench_sweep <- function(blas) {
-  sizes <- c(2:6, 8L, 9L, 12L, 16L, 17L, 24L, 25L, 32L, 33L, 48L, 49L, 64L, 96L, 97L, 128L, 200L, 400L)
+  sizes <- c(2:6, 8:9, 12L, 16:17, 24:25, 32:33, 48:49, 64L, 96:97, 128L, 200L, 400L)
   grid <- expand.grid(n = sizes, operation = c("product", "solve", "chol", "inv"))
-  group <- paste("Sizes on the", blas)
-  do.call(rbind, Map(time_operation, group, as.character(grid$operation), grid$n, 3L, USE.NAMES = FALSE))
+  group <- paste("Each size on the", blas)
+  operations <- as.character(grid$operation)
+  do.call(rbind, Map(time_operation, group, operations, grid$n, 5L, USE.NAMES = FALSE))
 }
+
+bench_algebra <- function(blas) rbind(bench_sweep(blas), bench_large_algebra(blas))
 
 bench_inline_call <- function(blas) {
   a <- random_matrix(3L)
   ours <- inline_kernels("algebra")$small_product
-  theirs <- local({
-    Rcpp::sourceCpp(as_rcpp_source(file.path("bench", "kernels", "algebra.cpp")), env = environment())
-    small_product
-  })
+  twin <- new.env()
+  Rcpp::sourceCpp(as_rcpp_source(file.path("bench", "kernels", "algebra.cpp")), env = twin)
+  theirs <- twin$small_product
   compare(
     "Cost of a call", paste("3 x 3 product, inline, on the", blas), rounds = 31L,
     armabridge = ours(a, a), RcppArmadillo = theirs(a, a)

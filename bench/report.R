@@ -26,6 +26,7 @@ describe_machine <- function() {
 }
 
 plot_results <- function(results, path) {
+  results <- results[!grepl("^(Each size|Large matrices) on|loops on the default", results$group), ]
   ours <- results[results$who == "armabridge", ]
   pairs <- merge(
     cbind(ours, order = seq_len(nrow(ours))), results[results$who == "RcppArmadillo", ],
@@ -34,6 +35,7 @@ plot_results <- function(results, path) {
   pairs <- pairs[order(-pairs$order), ]
   ratio <- pairs$seconds.y / pairs$seconds.x
   labels <- paste0(pairs$case, ifelse(grepl("without", pairs$group), " (no huge pages)", ""))
+  labels <- paste0(labels, ifelse(grepl("on the reference", pairs$group), " (reference BLAS)", ""))
 
   grDevices::png(path, width = 1000L, height = 120L + 22L * nrow(pairs), res = 100L)
   on.exit(grDevices::dev.off())
@@ -53,11 +55,45 @@ plot_results <- function(results, path) {
   graphics::axis(2L, rows, labels, las = 1L, tick = FALSE)
 }
 
+# GFLOP/s against size, for each bridge on each BLAS.
+plot_sizes <- function(results, path) {
+  flops <- c(product = 2, solve = 8 / 3, chol = 1 / 3, inv = 2)
+  rows <- results[grepl("^(Each size|Large matrices) on", results$group), ]
+  rows$n <- as.numeric(sub(".*= ", "", rows$case))
+  rows$operation <- sub(", n = .*", "", rows$case)
+  curves <- expand.grid(
+    who = c("armabridge", "RcppArmadillo"), blas = c("reference BLAS", "default BLAS"),
+    stringsAsFactors = FALSE
+  )
+  colours <- c("steelblue4", "firebrick")[match(curves$who, curves$who)]
+  dashes <- match(curves$blas, unique(curves$blas))
+
+  grDevices::png(path, width = 1000L, height = 760L, res = 100L)
+  on.exit(grDevices::dev.off())
+  graphics::par(mfrow = c(2L, 2L), mar = c(4, 4, 2, 1), las = 1L)
+  for (operation in names(flops)) {
+    all <- rows[rows$operation == operation, ]
+    all$speed <- flops[[operation]] * all$n^3 / all$seconds / 1e9
+    plot(
+      speed ~ n, all, type = "n", log = "xy", main = operation, ylab = "GFLOP/s", yaxt = "n"
+    )
+    graphics::axis(2L, 10^(-2:2), 10^(-2:2))
+    for (k in seq_len(nrow(curves))) {
+      curve <- all[all$who == curves$who[[k]] & endsWith(all$group, curves$blas[[k]]), ]
+      graphics::lines(speed ~ n, curve[order(curve$n), ], col = colours[[k]], lty = dashes[[k]])
+    }
+  }
+  labels <- paste0(curves$who, ", ", sub("default BLAS", "OpenBLAS", curves$blas))
+  graphics::legend("bottomright", labels, col = colours, lty = dashes, bty = "n")
+}
+
 write_report <- function(results, folder) {
   dir.create(folder, showWarnings = FALSE)
   utils::write.csv(results, file.path(folder, "results.csv"), row.names = FALSE)
   write.dcf(rbind(describe_machine()), file.path(folder, "machine.dcf"))
   if ("RcppArmadillo" %in% results$who) plot_results(results, file.path(folder, "plot.png"))
+  has_sizes <- any(startsWith(results$group, "Each size"))
+  if (has_sizes) plot_sizes(results, file.path(folder, "sizes.png"))
 }
 
 # Whole cases are replaced, in their old places, so every ratio comes from a single run.

@@ -30,6 +30,10 @@ reference_blas <- function() {
 parts <- alist(
   large = bench_large(), small_pages = bench_small_pages(), calls = bench_calls(),
   sizes = bench_sizes(), blas = bench_blas(), loops = bench_loops(), threads = bench_threads(),
+  statistical = bench_statistical_loops("default BLAS"),
+  statistical_reference = bench_statistical_loops("reference BLAS"),
+  algebra = bench_algebra("default BLAS"), algebra_reference = bench_algebra("reference BLAS"),
+  call = bench_inline_call("default BLAS"), call_reference = bench_inline_call("reference BLAS"),
   memory = bench_flat_memory(), inline = bench_inline(), package = bench_package(),
   statistics = bench_statistics(),
   dropin = bench_dropin(), linear = bench_linear("default BLAS"),
@@ -50,7 +54,7 @@ tryCatch(install_needs(read_needs("Config/Needs/bench")), error = function(e) {
 })
 install_armabridge(tempfile("library"))
 Sys.setenv(ARMABRIDGE_CACHE_DIR = tempfile("cache"))
-if (!all(grepl("^(linear|models|scaling|inline|package|statistics)", chosen))) build_kernels()
+if (!all(grepl("^(linear|models|scaling|inline|package|statistics$|call$|call_)", chosen))) build_kernels()
 
 results <- do.call(rbind, lapply(chosen, function(name) {
   run_part(parts[[name]], if (endsWith(name, "reference")) reference_blas())

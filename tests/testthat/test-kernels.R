@@ -129,6 +129,26 @@ test_that("singular, indefinite and missing input fails or warns as it does with
   }
 })
 
+test_that("a matrix that is singular after an earlier small pivot is judged by LAPACK too", {
+  operate <- algebra()$operate
+  fails <- function(set, name, a) {
+    inherits(try(with_kernels(set, operate(name, a, a)), silent = TRUE), "try-error")
+  }
+  withr::local_seed(6L)
+  for (extra in c(1L, 9L, 40L)) {
+    verdicts <- replicate(60L, {
+      year <- 2000 + sample(0:2, 100L, replace = TRUE)
+      gram <- crossprod(cbind(1, year, year - 2001, matrix(sample(0:3, 100L * extra, TRUE), 100L)))
+      a <- matrix(sample(-3:3, (extra + 3L)^2, TRUE), extra + 3L)
+      a[, 2L] <- 1e7 * a[, 1L] + a[, 3L]
+      both <- function(set) c(fails(set, "chol", gram), fails(set, "inv", a))
+      cbind(both(""), both("none"))
+    })
+    expect_true(any(verdicts[, 2L, ]))
+    expect_identical(verdicts[, 1L, ], verdicts[, 2L, ])
+  }
+})
+
 test_that("on the reference BLAS, large results are right on any number of threads and in a fork", {
   withr::local_seed(3L)
   names <- c("product", "cross", "solve", "sympd", "upper", "inv", "inv_gram", "inv_sympd", "chol")

@@ -112,8 +112,7 @@ test_that("use_armadillo() keeps what the user wrote, down to encoding and line 
   )
   expect_identical(lines("src/Makevars.in"), c(
     "PKG_CXXFLAGS = $(SHLIB_OPENMP_CXXFLAGS)", "# Mine.", "PKG_LIBS = -lz \\",
-    "  ${BLAS_LIBS} $(SHLIB_OPENMP_CXXFLAGS) $(LAPACK_LIBS) $(FLIBS) # why", "PKG_CXXFLAGS += @x@",
-    "PKG_CPPFLAGS = -DARMABRIDGE_SHARED_KERNELS"
+    "  ${BLAS_LIBS} $(SHLIB_OPENMP_CXXFLAGS) $(LAPACK_LIBS) $(FLIBS) # why", "PKG_CXXFLAGS += @x@"
   ))
   expect_identical(utils::tail(lines("src/old_types.hpp"), 1L), "struct mine;")
   expect_identical(
@@ -254,4 +253,14 @@ test_that("a manifest of format 1 is read, and one that points outside is refuse
     readLines(file.path(path, "DESCRIPTION"))[[2L]], "LinkingTo: cpp11 (>= 0.4.3), armabridge"
   )
   expect_error(cpp_unvendor(vendored(sub("x.hpp", "../../DESCRIPTION", manifest))), "damaged")
+})
+
+test_that("use_armadillo() shares the kernels only where cpp11 generates a file to hold them", {
+  shares <- function(code) {
+    path <- existing_package(list("src/own.cpp" = code))
+    quietly(use_armadillo(path))
+    any(grepl("-DARMABRIDGE_SHARED_KERNELS", readLines(file.path(path, "src", "Makevars"))))
+  }
+  expect_true(shares("[[cpp11::register]] void f() {}"))
+  expect_false(shares("extern \"C\" void f() {}  // Not [[cpp11::register]]."))
 })

@@ -6,6 +6,10 @@
 // starts no threads and cannot be interrupted.
 #pragma once
 
+#if __cplusplus < 201402L
+#error "armabridge needs C++14 or later: remove CXX_STD = CXX11 from src/Makevars."
+#endif
+
 #if defined(__OPTIMIZE__) && !defined(ARMABRIDGE_NO_KERNELS)
 
 #include <stdexcept>
@@ -51,7 +55,7 @@ struct fortran_argument {
   operator T*() const {
     return static_cast<T*>(address);
   }
-  operator kernels::length() const { return 1; }
+  operator std::size_t() const { return 1; }
 };
 
 template <typename Result, typename... Args, std::size_t... i>

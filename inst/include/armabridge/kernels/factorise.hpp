@@ -5,14 +5,14 @@
 
 #include <utility>
 
-#include "solve.hpp"
+#include "condition.hpp"
 
 namespace armabridge {
 namespace kernels {
 
 /// Spoils the upper triangle.
 ARMABRIDGE_OUTLINE bool cholesky_halves(const context& with, offset n, const view& a) {
-  if (n <= block_size) return with.set.cholesky(n, a, false);
+  if (n <= block_size) return with.set.cholesky(n, a, false, pivot_watch(false));
   const offset first = halfway(n);
   const offset second = n - first;
   if (!cholesky_halves(with, first, a)) return false;
@@ -26,17 +26,30 @@ ARMABRIDGE_OUTLINE bool cholesky_halves(const context& with, offset n, const vie
 /// A column step that keeps columns aligned and out of each other's cache sets.
 inline offset column_step(offset n) { return round_up(n, 2 * max_width) + max_width; }
 
+/// Many small pivots are normal in a large matrix, such as a smooth kernel's, and handing it to the
+/// reference LAPACK is dear. So where they fail jointly, the condition number is asked.
+ARMABRIDGE_OUTLINE bool is_far_from_singular(const context& with, offset n, const factors& f,
+                                             double norm) {
+  return inverse_norm(with, n, f) * norm < 1e11;
+}
+
 /// As the kernel `cholesky`.
 ARMABRIDGE_OUTLINE bool cholesky(const context& with, offset n, const view& a, bool unit) {
-  if (n <= block_size) return with.set.cholesky(n, a, unit);
+  if (n <= block_size) return with.set.cholesky(n, a, unit, pivot_watch(true));
   const scratch<double, 1> memory(column_step(n) * n);
   const view work{memory.data(), 1, column_step(n)};
   // The matrix is symmetric, but only this triangle is sure to hold it.
   std::memset(work.data, 0, static_cast<std::size_t>(work.across * n) * sizeof(double));
   copy(n, n, a, work, part::lower);
   if (!cholesky_halves(with, n, work)) return false;
-  for (offset j = 0; j < n; ++j) {
-    if (!is_sound(work(j, j) * work(j, j), a(j, j))) return false;
+  pivot_watch watch(true);
+  offset sound = 0;
+  while (sound < n && watch.accepts(work(sound, sound) * work(sound, sound), a(sound, sound)))
+    ++sound;
+  if (sound < n) {
+    const scratch<double, 1> sums(n);
+    const factors f{{work, false}, {}, {work.t(), false}};
+    if (!is_far_from_singular(with, n, f, symmetric_one_norm(n, a, sums.data()))) return false;
   }
   for (offset j = 0; unit && j < n; ++j) {
     const double scale = 1 / work(j, j);
@@ -59,7 +72,8 @@ struct lu_memory {
 
 ARMABRIDGE_OUTLINE bool lu_halves(const context& with, offset m, offset n, const view& a,
                                   int* pivots, const lu_memory& memory) {
-  if (n <= panel_size) return with.set.lu(m, n, a, pivots, memory.rows, memory.order);
+  if (n <= panel_size)
+    return with.set.lu(m, n, a, pivots, memory.rows, memory.order, pivot_watch(false));
   const offset first = halfway(n);
   const offset second = n - first;
   if (!lu_halves(with, m, first, a, pivots, memory)) return false;
@@ -84,6 +98,7 @@ constexpr offset tiny_order = 8;
 
 ARMABRIDGE_OUTLINE bool lu_tiny(offset n, const view& target, int* pivots) {
   const view a = target;
+  pivot_watch watch(true);
   double rows[tiny_order][tiny_order];
   double* row[tiny_order];
   const double* from[tiny_order];
@@ -113,7 +128,7 @@ ARMABRIDGE_OUTLINE bool lu_tiny(offset n, const view& target, int* pivots) {
         best = i;
       }
     }
-    if (!is_sound(size, terms)) return false;
+    if (!watch.accepts(size, terms)) return false;
     pivots[j] = static_cast<int>(best + 1);
     const double inverse = 1 / column[best];
     std::swap(row[j], row[best]);
@@ -137,15 +152,19 @@ ARMABRIDGE_OUTLINE bool lu(const context& with, offset n, const view& a, int* pi
   const scratch<double, 2 * block_size * block_size> rows(
       2 * n * (n <= block_size ? block_size : panel_size));
   const scratch<offset, 4 * block_size> order(n);
-  if (n <= block_size) return with.set.lu(n, n, a, pivots, rows.data(), order.data());
+  if (n <= block_size)
+    return with.set.lu(n, n, a, pivots, rows.data(), order.data(), pivot_watch(true));
   const scratch<double, 1> memory(column_step(n) * n);
   const view work{memory.data(), 1, column_step(n)};
   with.set.gather(n, n, a, work.data, work.across);
   if (!lu_halves(with, n, n, work, pivots, {rows.data(), order.data()})) return false;
-  for (offset j = 1; j < n; ++j) {
-    if (!is_sound(std::abs(work(j, j)), with.set.sum_of_sizes(j, &work(0, j)))) return false;
-  }
-  for (offset j = 0; j < n; ++j)
+  pivot_watch watch(true);
+  offset j = 1;
+  while (j < n && watch.accepts(std::abs(work(j, j)), with.set.sum_of_sizes(j, &work(0, j)))) ++j;
+  const factors f{{work, true}, {}, {work, false}};
+  if (j < n && !is_far_from_singular(with, n, f, one_norm(with.set, n, n, a, part::all)))
+    return false;
+  for (j = 0; j < n; ++j)
     std::memcpy(&a(0, j), &work(0, j), static_cast<std::size_t>(n) * sizeof(double));
   return true;
 }

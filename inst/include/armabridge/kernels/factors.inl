@@ -74,7 +74,7 @@ ARMABRIDGE_KERNEL void solve(offset m, offset n, const factors& f, const view& t
 /// Replaces the lower triangle of a by L, where a = LL'. With `unit`, a = LDL', and D takes the
 /// place of L's ones. False unless a is soundly positive definite. `n` is at most block_size.
 template <typename = void>
-ARMABRIDGE_KERNEL bool cholesky(offset n, const view& target, bool unit) {
+ARMABRIDGE_KERNEL bool cholesky(offset n, const view& target, bool unit, pivot_watch watch) {
   alignas(sizeof(lanes)) double buffer[block_size * block_size];
   double inverses[block_size];
   const view a = target;
@@ -91,7 +91,7 @@ ARMABRIDGE_KERNEL bool cholesky(offset n, const view& target, bool unit) {
       }
       store(column + i, sum);
     }
-    if (!is_sound(column[j], a(j, j))) return false;
+    if (!watch.accepts(column[j], a(j, j))) return false;
     inverses[j] = 1 / column[j];
   }
   for (offset j = 0; j < n; ++j) {
@@ -112,7 +112,7 @@ ARMABRIDGE_KERNEL bool cholesky(offset n, const view& target, bool unit) {
 /// exchanged through `order`; what an update leaves to the left of the pivot is never read.
 template <typename = void>
 ARMABRIDGE_KERNEL bool lu(offset m, offset n, const view& target, int* pivots, double* work,
-                          offset* order) {
+                          offset* order, pivot_watch watch) {
   const view a = target;
   const offset step = whole(n);
   double* const multipliers = work + m * step;
@@ -136,7 +136,7 @@ ARMABRIDGE_KERNEL bool lu(offset m, offset n, const view& target, int* pivots, d
       ARMABRIDGE_AS_WRITTEN;
       terms += __builtin_fabs(work[order[i] + j]);
     }
-    if (!is_sound(__builtin_fabs(top[j]), terms)) return false;
+    if (!watch.accepts(__builtin_fabs(top[j]), terms)) return false;
     const double inverse = 1 / top[j];
     const offset next = least(j + 1, n - 1);
     best = j + 1;

@@ -6,6 +6,11 @@
 
 #include "instruction_sets.hpp"
 
+// The tests that send NaN and Inf to LAPACK would be dropped.
+#if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
+#error "The kernels need NaN and Inf: remove -ffast-math and -Ofast, or add -fno-fast-math."
+#endif
+
 #if defined(__clang__) && defined(__has_builtin)
 #if __has_builtin(__builtin_elementwise_fma)
 #define ARMABRIDGE_ELEMENTWISE_FMA

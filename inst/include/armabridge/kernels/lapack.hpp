@@ -24,6 +24,32 @@ inline bool succeed(int* info) {
   return true;
 }
 
+/// LAPACK works in place, so it may manage where there is no memory for our copy.
+template <typename Attempt>
+bool if_memory_allows(Attempt attempt) {
+  try {
+    return attempt();
+  } catch (const std::bad_alloc&) {
+    return false;
+  }
+}
+
+/// Inverts into scratch memory, and passes that on unless something overflowed or was not finite.
+template <typename Use>
+bool with_inverse(const context& with, offset n, const factors& f, bool upper_only, Use use) {
+  return if_memory_allows([&] {
+    const scratch<> inverse(n * n);
+    invert(with, n, f, inverse.data(), upper_only);
+    if (!(with.set.sum_of_sizes(n * n, inverse.data()) < 1e300)) return false;
+    use(inverse.data());
+    return true;
+  });
+}
+
+ARMABRIDGE_OUTLINE bool try_cholesky(const context& with, offset n, const view& a, bool unit) {
+  return if_memory_allows([&] { return cholesky(with, n, a, unit); });
+}
+
 /// The stored triangle of a symmetric matrix, or its factor, seen as a lower one.
 template <typename Number>
 basic_view<Number> as_lower(const char* side, Number* a, offset step) {
@@ -68,10 +94,8 @@ ARMABRIDGE_OUTLINE bool solve_left(const context& with, offset n, offset columns
 /// Writes the upper triangle of inverse(f) to that of `out`, which may hold f.
 ARMABRIDGE_OUTLINE bool invert_upper(const context& with, offset n, const factors& f, view out,
                                      int* info) {
-  const scratch<> inverse(n * n);
-  invert(with, n, f, inverse.data(), true);
-  copy(n, n, {inverse.data(), 1, n}, out, part::upper);
-  return succeed(info);
+  const auto keep = [&](const double* inverse) { copy(n, n, {inverse, 1, n}, out, part::upper); };
+  return with_inverse(with, n, f, true, keep) && succeed(info);
 }
 
 inline bool is_one_norm(const char* kind) { return *kind == '1' || is(kind, 'O'); }
@@ -89,8 +113,9 @@ ARMABRIDGE_OUTLINE bool dlange(const context& with, double* out, const char* kin
 ARMABRIDGE_OUTLINE bool dgetrf(const context& with, const int* m, const int* n, double* a,
                                const int* lda, int* pivots, int* info) {
   return *m == *n && is_our_square(with, *n, *lda) &&
-         (*n <= tiny_order ? lu_tiny(*n, {a, 1, *lda}, pivots)
-                           : lu(with, *n, {a, 1, *lda}, pivots)) &&
+         (*n <= tiny_order ? lu_tiny(*n, {a, 1, *lda}, pivots) : if_memory_allows([&] {
+           return lu(with, *n, {a, 1, *lda}, pivots);
+         })) &&
          succeed(info);
 }
 
@@ -117,21 +142,20 @@ ARMABRIDGE_OUTLINE bool dgetri(const context& with, const int* order, double* a,
                                const int* pivots, double*, const int* room, int* info) {
   const offset n = *order;
   if (*room < n || !is_our_square(with, n, *lda) || !has_sound_diagonal(n, a, *lda)) return false;
-  const scratch<> inverse(n * n);
-  invert(with, n, lu_factors(a, *lda), inverse.data(), false);
   const scratch<offset, 4 * block_size> memory(n);
   offset* const place = memory.data();
   for (offset j = 0; j < n; ++j) {
     ARMABRIDGE_AS_WRITTEN;
     place[j] = j;
   }
-  for (offset j = 0; j < n; ++j) {
-    const offset column = place[pivots[j] - 1];
-    place[pivots[j] - 1] = place[j];
-    std::memcpy(a + column * *lda, inverse.data() + j * n,
-                static_cast<std::size_t>(n) * sizeof(double));
-  }
-  return succeed(info);
+  const auto undo_exchanges = [&](const double* inverse) {
+    for (offset j = 0; j < n; ++j) {
+      const offset column = place[pivots[j] - 1];
+      place[pivots[j] - 1] = place[j];
+      std::memcpy(a + column * *lda, inverse + j * n, static_cast<std::size_t>(n) * sizeof(double));
+    }
+  };
+  return with_inverse(with, n, lu_factors(a, *lda), false, undo_exchanges) && succeed(info);
 }
 
 ARMABRIDGE_OUTLINE bool dgecon(const context& with, const char* kind, const int* n, const double* a,
@@ -146,7 +170,7 @@ ARMABRIDGE_OUTLINE bool dgecon(const context& with, const char* kind, const int*
 ARMABRIDGE_OUTLINE bool dpotrf(const context& with, const char* side, const int* n, double* a,
                                const int* lda, int* info, length = 0) {
   return is_triangle(side) && is_our_square(with, *n, *lda) &&
-         cholesky(with, *n, as_lower(side, a, *lda), false) && succeed(info);
+         try_cholesky(with, *n, as_lower(side, a, *lda), false) && succeed(info);
 }
 
 ARMABRIDGE_OUTLINE bool dpotrs(const context& with, const char* side, const int* n,
@@ -194,7 +218,7 @@ ARMABRIDGE_OUTLINE bool dsytrf(const context& with, const char* side, const int*
                                const int* lda, int* pivots, double*, const int* room, int* info,
                                length = 0) {
   if (*room < 1 || !is(side, 'L') || !is_our_square(with, *n, *lda) ||
-      !cholesky(with, *n, {a, 1, *lda}, true))
+      !try_cholesky(with, *n, {a, 1, *lda}, true))
     return false;
   for (int i = 0; i < *n; ++i) {
     ARMABRIDGE_AS_WRITTEN;
@@ -239,11 +263,8 @@ ARMABRIDGE_OUTLINE bool dtrtri(const context& with, const char* side, const char
                                const int* n, double* a, const int* lda, int* info, length = 0,
                                length = 0) {
   const view upper = as_lower(side, a, *lda).t();
-  // Zeros of the inverse times an Inf would spread NaN where LAPACK has none.
   return is_triangle(side) && is(diagonal, 'N') && is_our_square(with, *n, *lda) &&
          has_sound_diagonal(*n, a, *lda) &&
-         one_norm(with.set, *n, *n, {a, 1, *lda}, is(side, 'U') ? part::upper : part::lower) <
-             1e300 &&
          invert_upper(with, *n, {{}, {}, {upper, false}}, upper, info);
 }
 

@@ -83,9 +83,13 @@ ARMABRIDGE_OUTLINE void multiply_blocked(const context& with, const product& who
   const offset columns = whole.m > 2 * block_rows ? 512 : 128;
   const offset down = (whole.m + block_rows - 1) / block_rows;
   const offset blocks = down * ((whole.n + columns - 1) / columns);
+#if defined(_OPENMP)
   // Beside a tuned BLAS, our threads would compete with its own.
   const bool threaded = with.takes_large && blocks > 1 && multiplications(whole) >= 3e6;
   const offset team = threaded ? least(with.threads(), blocks) : 1;
+#else
+  const offset team = 1;
+#endif
   const offset room =
       (round_up(least(block_rows, whole.m), 24) + max_width) * least(block_terms, whole.k);
   const scratch<> packed(team * room);

@@ -87,13 +87,12 @@ ARMABRIDGE_OUTLINE void invert(const context& with, offset n, const factors& f, 
   if (!upper_only && f.lower) solve(with, n, n, {f.lower, {}, {}}, x);
 }
 
-/// Applies LAPACK's row exchanges `first` to `end - 1`, in order or in reverse, to each column.
+/// Applies LAPACK's row exchanges `first` to `end - 1` to each column.
 ARMABRIDGE_OUTLINE void exchange_rows(offset columns, const view& x, const int* pivots,
-                                      offset first, offset end, bool reverse = false) {
+                                      offset first, offset end) {
   for (offset left = 0; left < columns; left += 16) {
     const offset right = least(left + 16, columns);
-    for (offset step = first; step < end; ++step) {
-      const offset i = reverse ? first + end - 1 - step : step;
+    for (offset i = first; i < end; ++i) {
       double* a = &x(i, left);
       double* b = &x(pivots[i] - 1, left);
       for (offset j = left; a != b && j < right; ++j, a += x.across, b += x.across) {

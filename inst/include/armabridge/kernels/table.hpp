@@ -69,6 +69,23 @@ inline bool is_sound(double pivot, double terms) {
   return pivot > 1e-290 && pivot < 1e290 && pivot > 1e-10 * terms;
 }
 
+/// Digits that one pivot lost are missing from later ones too, so the two worst are judged
+/// together.
+class pivot_watch {
+ public:
+  explicit pivot_watch(bool jointly) : limit_(jointly ? 1e-12 : 0) {}
+
+  bool accepts(double pivot, double terms) {
+    if (!is_sound(pivot, terms) || pivot * worst_ < limit_ * terms) return false;
+    if (pivot < worst_ * terms) worst_ = pivot / terms;
+    return true;
+  }
+
+ private:
+  double limit_;
+  double worst_ = 1;
+};
+
 /// See products.inl and factors.inl.
 struct table {
   offset width;
@@ -82,8 +99,8 @@ struct table {
   double (*sum_of_sizes)(offset, const double*);
   void (*gather)(offset, offset, const const_view&, double*, offset);
   void (*solve)(offset, offset, const factors&, const view&);
-  bool (*cholesky)(offset, const view&, bool);
-  bool (*lu)(offset, offset, const view&, int*, double*, offset*);
+  bool (*cholesky)(offset, const view&, bool, pivot_watch);
+  bool (*lu)(offset, offset, const view&, int*, double*, offset*, pivot_watch);
 };
 
 inline offset least(offset a, offset b) { return a < b ? a : b; }

@@ -13,6 +13,11 @@ namespace detail {
 kernels::gemm_routine r_dgemm ARMABRIDGE_SYMBOL("dgemm_");
 kernels::dot_routine r_ddot ARMABRIDGE_SYMBOL("ddot_");
 
+/// Outside a call scope there may be nothing to catch the exception, as in a function for .C().
+ARMABRIDGE_COLD void poll_in_scope() {
+  if (is_r_thread() && current_frame() != nullptr) check_interrupt();
+}
+
 /// A context is never changed once made, as other threads may be using it.
 ARMABRIDGE_COLD const kernels::context* all_contexts() {
   using kernels::instruction_set;
@@ -21,7 +26,7 @@ ARMABRIDGE_COLD const kernels::context* all_contexts() {
   for (int i = 1; i < static_cast<int>(instruction_set::unknown); ++i) {
     const kernels::table set =
         kernels::table_for(kernels::widest_set(static_cast<instruction_set>(i)));
-    contexts[i] = {set, slow_blas, true, threads<>, check_interrupt};
+    contexts[i] = {set, slow_blas, true, threads<>, poll_in_scope<>};
   }
   return contexts;
 }
