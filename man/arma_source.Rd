@@ -43,7 +43,8 @@ adds that mark and \verb{using namespace cpp11;}.
 The first call precompiles Armadillo's headers, so that later edits compile in a second or two.
 Unchanged code is loaded from a cache; see \code{\link[=arma_cache_dir]{arma_cache_dir()}}. Code that defines one of
 Armadillo's macros is compiled without the precompiled header, unless you give the macro in
-\code{flags}. \code{options(armabridge.precompile = FALSE)} turns precompiling off.
+\code{flags}. \code{options(armabridge.precompile = FALSE)} turns precompiling off. Code is optimised for
+this processor; see \code{vignette("kernels")}.
 }
 
 \section{Habits from R}{

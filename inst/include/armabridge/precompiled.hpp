@@ -3,6 +3,9 @@
 #ifndef ARMABRIDGE_PRECOMPILED_HPP
 #define ARMABRIDGE_PRECOMPILED_HPP
 
+// In inline code the kernels are shared already.
+#undef ARMABRIDGE_SHARED_KERNELS
+
 #include <armabridge.hpp>
 
 #include "runtime/scope.hpp"
@@ -13,21 +16,14 @@
 #define ARMABRIDGE_PREBUILT extern template
 #endif
 
+ARMABRIDGE_RUNTIME_INSTANCES(ARMABRIDGE_PREBUILT)
+
 namespace armabridge {
 
-ARMABRIDGE_PREBUILT int threads<>();
 ARMABRIDGE_PREBUILT std::ostream& console<>();
 
 namespace detail {
 
-ARMABRIDGE_PREBUILT phrase say<>(const char*, ...);
-ARMABRIDGE_PREBUILT void fail<>(const char*, ...);
-ARMABRIDGE_PREBUILT void call_r<>(void (*)(void*), void*);
-ARMABRIDGE_PREBUILT void* allocate<>(std::size_t);
-ARMABRIDGE_PREBUILT void release<>(void*);
-ARMABRIDGE_PREBUILT bool start_process<>();
-ARMABRIDGE_PREBUILT void post<>(note, const char*, bool);
-ARMABRIDGE_PREBUILT void deliver_waiting_notes<>();
 ARMABRIDGE_PREBUILT std::ostream& diagnostics<>();
 ARMABRIDGE_PREBUILT int elementwise_threads<>(bool);
 ARMABRIDGE_PREBUILT void load_rng<>(bool);
@@ -73,7 +69,7 @@ ARMABRIDGE_PREBUILT class basic_list<void>;
 
 }  // namespace armabridge
 
-#if defined(ARMABRIDGE_WITH_KERNELS) && defined(__OPTIMIZE__) && !defined(ARMABRIDGE_SHARED_KERNELS)
+#if defined(ARMABRIDGE_WITH_KERNELS) && defined(__OPTIMIZE__)
 #define ARMABRIDGE_KERNEL_PREFIX ARMABRIDGE_PREBUILT
 ARMABRIDGE_KERNEL_INSTANCES
 #undef ARMABRIDGE_KERNEL_PREFIX

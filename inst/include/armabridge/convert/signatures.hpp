@@ -112,6 +112,7 @@ SEXP enter(const char* routine, Body body) {
 
 // With this macro, a package's other files leave the kernels to this one, which cpp11 generates.
 #if defined(ARMABRIDGE_SHARED_KERNELS) && defined(ARMABRIDGE_WITH_KERNELS)
+ARMABRIDGE_RUNTIME_INSTANCES(template)
 #define ARMABRIDGE_KERNEL_PREFIX template
 ARMABRIDGE_KERNEL_INSTANCES
 #undef ARMABRIDGE_KERNEL_PREFIX

@@ -5,7 +5,7 @@
 // Armadillo. tests/testthat/test-kernels.R fails if a call gets past them.
 #pragma once
 
-#include "../config.hpp"
+#include "../runtime/instances.hpp"
 
 #if defined(ARMABRIDGE_WITH_KERNELS)
 #include "../runtime/kernels.hpp"
@@ -62,6 +62,7 @@ __attribute__((always_inline)) inline void gemm(const char*, const char*, const 
 
 // A package's Makevars can say that its generated file holds the kernels; see signatures.hpp.
 #if defined(ARMABRIDGE_SHARED_KERNELS)
+ARMABRIDGE_RUNTIME_INSTANCES(extern template)
 #define ARMABRIDGE_KERNEL_PREFIX extern template
 ARMABRIDGE_KERNEL_INSTANCES
 #undef ARMABRIDGE_KERNEL_PREFIX

@@ -34,13 +34,14 @@ bool if_memory_allows(Attempt attempt) {
   }
 }
 
-/// Inverts into scratch memory, and passes that on unless something overflowed or was not finite.
+/// Inverts into scratch memory, and passes that on.
 template <typename Use>
 bool with_inverse(const context& with, offset n, const factors& f, bool upper_only, Use use) {
   return if_memory_allows([&] {
     const scratch<> inverse(n * n);
     invert(with, n, f, inverse.data(), upper_only);
-    if (!(with.set.sum_of_sizes(n * n, inverse.data()) < 1e300)) return false;
+    // In a lone triangle, zeros times an Inf would spread NaN where LAPACK has none.
+    if (!f.lower && !(with.set.sum_of_sizes(n * n, inverse.data()) < 1e300)) return false;
     use(inverse.data());
     return true;
   });

@@ -15,6 +15,14 @@ Number abs(const T& x) {
   return std::abs(+x);
 }
 
+/// abs(i - j) of positions means C's function. It would be ambiguous once any header brings the
+/// library's overloads here, as <random> does under -mavx2.
+template <typename T, typename Number = decltype(+std::declval<const T&>()),
+          std::enable_if_t<std::is_unsigned<Number>::value, long> = 0>
+int abs(const T& x) {
+  return std::abs(static_cast<int>(+x));
+}
+
 #if defined(__GLIBC__)
 // NOLINTNEXTLINE(readability-redundant-declaration): it adds the warning.
 extern "C" double gamma(double) noexcept
