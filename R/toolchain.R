@@ -63,7 +63,7 @@ speed_flags <- function(toolchain) {
   )
 }
 
-# Flags such as -march=native mean something else on each machine. The compiler's own macros say what.
+# -march=native means something else on each machine. The compiler's own macros say what.
 processor_key <- function(arguments) {
   if (!any(grepl("=native", arguments, fixed = TRUE))) {
     return(character())

@@ -54,7 +54,8 @@ tryCatch(install_needs(read_needs("Config/Needs/bench")), error = function(e) {
 })
 install_armabridge(tempfile("library"))
 Sys.setenv(ARMABRIDGE_CACHE_DIR = tempfile("cache"))
-if (!all(grepl("^(linear|models|scaling|inline|package|statistics$|call$|call_)", chosen))) build_kernels()
+needs_no_kernels <- "^(linear|models|scaling|inline|package|statistics$|call$|call_)"
+if (!all(grepl(needs_no_kernels, chosen))) build_kernels()
 
 results <- do.call(rbind, lapply(chosen, function(name) {
   run_part(parts[[name]], if (endsWith(name, "reference")) reference_blas())
