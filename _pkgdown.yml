@@ -18,7 +18,7 @@ articles:
 
 reference:
   - title: Inline C++
-    contents: [arma_source, knitr-engine, arma_cache_dir]
+    contents: [arma_source, arma_check, knitr-engine, arma_cache_dir]
   - title: Packages
     contents: [create_package, use_armadillo, cpp_vendor]
   - title: Regression

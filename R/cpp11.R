@@ -23,3 +23,11 @@ open_library_ <- function(path) {
 widest_kernels_ <- function() {
   .Call(`_armabridge_widest_kernels_`)
 }
+
+start_monitor_ <- function(folder) {
+  .Call(`_armabridge_start_monitor_`, folder)
+}
+
+end_process_group_ <- function(leader) {
+  invisible(.Call(`_armabridge_end_process_group_`, leader))
+}

@@ -10,21 +10,23 @@ stamp_folders <- function(folders) {
 }
 
 # Works out the arguments of a build, and the keys that change whenever its result could.
-plan_build <- function(program) {
+plan_build <- function(program, checked = is_checking()) {
   flags <- program$flags
   is_link_only <- grepl("^-(l|L|Wl,)", flags) | grepl("^[^-].*[.](o|a|so|dll|dylib)$", flags)
   is_include <- startsWith(flags, "-I")
   own <- c(include_dir("armabridge"), include_dir("cpp11"))
   linked <- setdiff(vapply(linked_packages(program), include_dir, ""), own)
   toolchain <- describe_toolchain()
-  mode <- if (program$debug) {
+  mode <- if (checked) {
+    check_flags()
+  } else if (program$debug) {
     c("-g", "-O0", "-UNDEBUG", "-U_FORTIFY_SOURCE", "-D_GLIBCXX_ASSERTIONS")
   } else {
     c("-g0", speed_flags(toolchain))
   }
   # Both would compile: leaving out a `return` crashes R, and X[i, j] reads element j.
   strict <- c("-Werror=return-type", "-Werror=unused-value")
-  common <- c("-Wno-attributes", strict, "-fdiagnostics-color=never", mode)
+  common <- c("-Wno-attributes", strict, unset_flags(toolchain), "-fdiagnostics-color=never", mode)
   header_args <- c(common, rbind("-isystem", own), flags[!is_link_only & !is_include])
   # After any -ffast-math, here or in Makevars, which would drop the tests for NA.
   header_args <- c(header_args, "-fno-finite-math-only")
@@ -40,13 +42,16 @@ plan_build <- function(program) {
     header_args = header_args,
     header_key = header_key,
     compile_args = c(header_args, if (length(linked)) rbind("-isystem", linked), flags[is_include]),
-    link_args = flags[!grepl("^-[DUI]", flags)],
+    link_args = c(flags[!grepl("^-[DUI]", flags)], if (checked) check_flags()),
     key = hash_text(header_key, program$id, stamp_folders(linked), searched)
   )
 }
 
 build_header <- function(plan, path) {
-  message("Precompiling Armadillo's headers. This happens once, and takes 10 to 30 seconds.")
+  report_progress(
+    "Precompiling Armadillo's headers", if (is_checking()) " with checks",
+    ". This happens once, and takes 10 to 60 seconds."
+  )
   draft <- new_draft()
   on.exit(remove_folder(draft))
   write_arguments(plan$header_args, file.path(draft, "compile.args"))
@@ -91,7 +96,7 @@ write_unit <- function(program, glue, folder, rmath) {
       if (!configures_headers(program)) "#include <armabridge.hpp>",
       sprintf("#include \"%s\"", local_name(1L)),
       "#include <armabridge/convert/signatures.hpp>",
-      glue$lines,
+      if (is_checking()) watch_arguments(glue$lines) else glue$lines,
       "extern \"C\" attribute_visible const R_CallMethodDef* armabridge_routines() {",
       "  return CallEntries;",
       "}"
@@ -105,7 +110,8 @@ compile_with <- function(plan, header, folder) {
   write_arguments(c(plan$compile_args, prefix), file.path(folder, "compile.args"))
   # gold links several times faster than the default GNU linker.
   linker <- if (!is.null(header) && nzchar(Sys.which("ld.gold"))) "-fuse-ld=gold"
-  link_args <- c(linker, file.path(header, "runtime.o"), plan$link_args)
+  objects <- c(file.path(header, "runtime.o"), if (is_checking()) find_kernels())
+  link_args <- c(linker, objects, plan$link_args)
   write_arguments(link_args, file.path(folder, "link.args"))
   run_make("armabridge-library", folder)
 }
@@ -176,9 +182,12 @@ build_program <- function(program, folder, may_precompile = TRUE) {
   glue <- generate_glue(program, package, file.path(folder, "glue"))
   run <- compile_program(program, glue, plan, find_header(program, plan, may_precompile), folder)
   if (!run$ok) abort_compilation(program, run$log)
-  if (any(nzchar(run$log))) message(paste(run$log, collapse = "\n"))
+  log <- split_unset(run$log, program$labels)
+  if (any(nzchar(log$rest)) && !is_checking()) message(paste(log$rest, collapse = "\n"))
 
-  value <- list(package = package, functions = glue$functions, has_init = glue$has_init)
+  value <- list(
+    package = package, functions = glue$functions, has_init = glue$has_init, unset = log$unset
+  )
   try(store_library(library, path, outside_inputs(plan, folder), value), silent = TRUE)
   value
 }

@@ -74,3 +74,17 @@ abort_compilation <- function(program, log) {
   hints <- c(matching_hints(mistake_hints, errors), matching_hints(toolchain_hints, log))
   abort("compile", paste(shown, collapse = "\n"), hints, log = log)
 }
+
+# Takes the warnings of unset variables out of the log of a build that succeeded. Those on the user's
+# own lines become `unset`; the rest are the compiler's doubts about Armadillo.
+split_unset <- function(log, labels) {
+  is_unset <- grepl("warning: .*\\[-W[a-z-]*uninitialized\\]$", log)
+  own <- log[is_unset & Reduce(`|`, lapply(labels, function(label) startsWith(log, label)))]
+  pattern <- "^(.*:\\d+):\\d+: warning: (?:variable )?\\W+([A-Za-z_]\\w*)\\W+ (is|may be) .*"
+  unset <- sub(
+    pattern, "\\1: `\\2` \\3 read before it is set. Give it a first value, as in `double s = 0;`.",
+    grep(pattern, own, value = TRUE, perl = TRUE), perl = TRUE
+  )
+  only_these <- any(is_unset) && !any(grepl("warning: ", log[!is_unset], fixed = TRUE))
+  list(unset = unique(unset), rest = if (!only_these) log)
+}

@@ -71,10 +71,10 @@ scannable_source <- function(program) {
 }
 
 # Makes the compiler blame the user's signature for an error in the code generated from it.
-blame_signatures <- function(glue, lines, label) {
-  block <- cumsum(glue == "// code.cpp")
+blame_signatures <- function(glue, lines, labels) {
+  block <- cumsum(grepl("^// .*[.](cpp|cc|h|hpp)$", glue))
   inside <- block > 0L & cumsum(glue == "extern \"C\" {") == 0L
-  glue[inside] <- paste0(line_directive(lines[block[inside]], label), "\n", glue[inside])
+  glue[inside] <- paste0(line_directive(lines, labels)[block[inside]], "\n", glue[inside])
   glue
 }
 

@@ -30,7 +30,8 @@ refuse_arrows <- function(program) {
   }
 }
 
-# `auto x = X.col(0)` drops the const of X, which may be the caller's own memory.
+# `auto x = X.col(0)` drops the const of X, which may be the caller's own memory. arma_check() finds
+# every such write, but this warning comes before a first plain call can do the harm.
 writable_view <- function(code) {
   names <- regmatches(code, gregexpr("\\bconst\\s+[\\w:<>]+\\s*&\\s*\\K\\w+", code, perl = TRUE))
   views <- "cols?|rows?|sub(?:mat|vec|cube)|diag|elem|(?:head|tail)\\w*|slices|tube|unsafe_col"

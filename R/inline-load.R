@@ -31,6 +31,7 @@ load_program <- function(program, may_precompile = TRUE) {
     home <- make_folder(tempfile("armabridge-library"))
     path <- file.path(home, paste0(built$package, .Platform$dynlib.ext))
     file.rename(file.path(folder, "library.bin"), path)
+    if (is_checking()) announce_library(path, program$files, program$labels, program$labels)
     loaded$libraries[[hash]] <- tryCatch(open_library_(path), error = function(e) {
       cause <- conditionMessage(e)
       hints <- matching_hints(toolchain_hints, cause)
@@ -42,7 +43,7 @@ load_program <- function(program, may_precompile = TRUE) {
   for (name in names(built$functions)) {
     .inline_routines[[paste(program$id, name)]] <- routines[[paste0("_", built$package, "_", name)]]
   }
-  built$functions
+  built
 }
 
 .inline_restore <- function(program, key) {
@@ -57,7 +58,7 @@ load_program <- function(program, may_precompile = TRUE) {
     )
   }
   # Many workers may start at once, and each needs only one build.
-  load_program(program, may_precompile = FALSE)
+  load_program(program, may_precompile = is_checking())
   .inline_routines[[key]]
 }
 

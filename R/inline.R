@@ -13,8 +13,10 @@
 #'
 #' @section Habits from R:
 #' Some R code is valid C++ with another meaning. `x <- y;`, `X[i, j]` and other statements with no
-#' effect are errors here. `n^2`, and an `auto` variable that could write to a `const&` argument,
-#' give a warning. These checks find the usual forms only, and a package's build has none of them.
+#' effect are errors here. `n^2`, a variable that is read before it is set, and an `auto` variable
+#' that could write to a `const&` argument give a warning. These checks find the usual forms only,
+#' and a package's build has none of them. [arma_check()] finds the mistakes that show only when
+#' the code runs.
 #'
 #' @section Saving functions:
 #' The functions carry their source, with the headers that it includes by a relative path. They
@@ -65,7 +67,9 @@ arma_source <- function(file = NULL, code = NULL, env = parent.frame(), flags = 
     new_program(read_source(path), path, dirname(path), flags, debug)
   }
   refuse_arrows(program)
-  functions <- lapply(load_program(program), new_inline_function, program)
+  built <- load_program(program)
+  functions <- lapply(built$functions, new_inline_function, program)
+  for (text in built$unset) warning(text, call. = FALSE)
   warn_about_habits(program)
   list2env(functions, env)
   invisible(functions)

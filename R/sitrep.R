@@ -70,7 +70,8 @@ run_probe <- function(name) {
   tryCatch(
     {
       program <- new_program(read_source(path), path, dirname(path))
-      new_inline_function(load_program(program, may_precompile = FALSE)$probe, program)()
+      built <- load_program(program, may_precompile = FALSE)
+      new_inline_function(built$functions$probe, program)()
     },
     error = identity
   )

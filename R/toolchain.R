@@ -74,3 +74,9 @@ processor_key <- function(arguments) {
   write_lines("", file.path(folder, "empty.cpp"))
   sort(run_make("armabridge-macros", folder)$log, method = "radix")
 }
+
+# The warnings of a variable that is read before it is set, by the names that the compiler knows.
+unset_flags <- function(toolchain) {
+  is_gcc <- any(grepl("Free Software Foundation", toolchain, fixed = TRUE))
+  c("-Wuninitialized", if (is_gcc) "-Wmaybe-uninitialized" else "-Wconditional-uninitialized")
+}

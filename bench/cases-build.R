@@ -6,21 +6,22 @@ median_rows <- function(case, rounds, ...) {
   new_rows("Compiling", case, names(runs), apply(rbind(seconds), 1L, stats::median))
 }
 
+edited_function <- function(body) {
+  signature <- "arma::vec f(const arma::mat& X, const arma::vec& y)"
+  sprintf("%s { return %.17g * %s; }", signature, stats::runif(1L), body)
+}
+
 bench_inline <- function() {
-  edit <- function(body) {
-    signature <- "arma::vec f(const arma::mat& X, const arma::vec& y)"
-    sprintf("%s { return %.17g * %s; }", signature, stats::runif(1L), body)
-  }
   edit_to_call <- function(case, body) {
     timed <- function(define) {
-      function() seconds_of(define(edit(body), env = new.env())(diag(2), 1:2))
+      function() seconds_of(define(edited_function(body), env = new.env())(diag(2), 1:2))
     }
     rcpp_function <- function(...) Rcpp::cppFunction(..., depends = "RcppArmadillo")
     median_rows(
       case, 5L, armabridge = timed(armabridge::arma_function), RcppArmadillo = timed(rcpp_function)
     )
   }
-  unchanged <- edit("X * y")
+  unchanged <- edited_function("X * y")
   first <- seconds_of(suppressMessages(armabridge::arma_function(unchanged, new.env())))
   in_new_process <- function() {
     callr::r(
@@ -34,6 +35,18 @@ bench_inline <- function() {
     median_rows(
       "unchanged code in a new process, with loading armabridge", 7L, armabridge = in_new_process
     )
+  )
+}
+
+# The time is that of arma_check() alone, on a function that it has not seen.
+bench_check <- function() {
+  check <- function() {
+    f <- armabridge::arma_function(edited_function("arma::solve(X, y)"), new.env())
+    seconds_of(suppressMessages(armabridge::arma_check(f(diag(2), 1:2))))
+  }
+  rbind(
+    median_rows("first arma_check(), with its one-time header", 1L, armabridge = check),
+    median_rows("arma_check() after an edit, solve(X, y)", 5L, armabridge = check)
   )
 }
 

@@ -47,15 +47,32 @@ extern "C" SEXP _armabridge_widest_kernels_() {
     return cpp11::as_sexp(widest_kernels_());
   END_CPP11
 }
+// monitor.cpp
+bool start_monitor_(const cpp11::strings& folder);
+extern "C" SEXP _armabridge_start_monitor_(SEXP folder) {
+  BEGIN_CPP11
+    return cpp11::as_sexp(start_monitor_(cpp11::as_cpp<cpp11::decay_t<const cpp11::strings&>>(folder)));
+  END_CPP11
+}
+// monitor.cpp
+void end_process_group_(int leader);
+extern "C" SEXP _armabridge_end_process_group_(SEXP leader) {
+  BEGIN_CPP11
+    end_process_group_(cpp11::as_cpp<cpp11::decay_t<int>>(leader));
+    return R_NilValue;
+  END_CPP11
+}
 
 extern "C" {
 static const R_CallMethodDef CallEntries[] = {
-    {"_armabridge_fit_glm_",        (DL_FUNC) &_armabridge_fit_glm_,        11},
-    {"_armabridge_fit_lm_",         (DL_FUNC) &_armabridge_fit_lm_,          6},
-    {"_armabridge_is_binary_",      (DL_FUNC) &_armabridge_is_binary_,       1},
-    {"_armabridge_kernel_name_",    (DL_FUNC) &_armabridge_kernel_name_,     0},
-    {"_armabridge_open_library_",   (DL_FUNC) &_armabridge_open_library_,    1},
-    {"_armabridge_widest_kernels_", (DL_FUNC) &_armabridge_widest_kernels_,  0},
+    {"_armabridge_end_process_group_", (DL_FUNC) &_armabridge_end_process_group_,  1},
+    {"_armabridge_fit_glm_",           (DL_FUNC) &_armabridge_fit_glm_,           11},
+    {"_armabridge_fit_lm_",            (DL_FUNC) &_armabridge_fit_lm_,             6},
+    {"_armabridge_is_binary_",         (DL_FUNC) &_armabridge_is_binary_,          1},
+    {"_armabridge_kernel_name_",       (DL_FUNC) &_armabridge_kernel_name_,        0},
+    {"_armabridge_open_library_",      (DL_FUNC) &_armabridge_open_library_,       1},
+    {"_armabridge_start_monitor_",     (DL_FUNC) &_armabridge_start_monitor_,      1},
+    {"_armabridge_widest_kernels_",    (DL_FUNC) &_armabridge_widest_kernels_,     0},
     {NULL, NULL, 0}
 };
 }

@@ -38,5 +38,5 @@ run_all <- function(commands) {
 }
 
 install_clang <- function() {
-  apt_install(c("clang", "clang-format", "clang-tidy", "libomp-dev"))
+  apt_install(c("clang", "clang-format", "clang-tidy", "libomp-dev", "libclang-rt-dev"))
 }

@@ -3,6 +3,7 @@
 
 source(file.path("tools", "dependencies.R"))
 source(file.path("tools", "compile.R"))
+source(file.path("tools", "false-alarms.R"))
 source(file.path("tools", "kernels.R"))
 source(file.path("tools", "sanitizers.R"))
 
@@ -79,7 +80,7 @@ check_debian_versions <- function() {
   })
   use_library(file.path(folder, "usr", "lib", "R", "site-library"))
   for (name in c("cpp11", "RcppArmadillo")) cat(name, format(utils::packageVersion(name)), "\n")
-  install_and_test(paste0(client_tests, "|inline|mistakes|examples|travel|dropin-names|kernels"))
+  install_and_test(paste0(client_tests, "|inline|mistakes|examples|travel|dropin-names|kernels|^check"))
 }
 
 check_as_cran <- function() {
@@ -138,8 +139,9 @@ parts <- list(
   clang = function() {
     install_clang()
     use_makevars("CXX = clang++ -std=gnu++20", "CXXFLAGS = -O1", "SHLIB_OPENMP_CXXFLAGS =")
-    install_and_test(paste0(client_tests, "|inline|mistakes|examples|rmath|kernels"))
+    install_and_test(paste0(client_tests, "|inline|mistakes|examples|rmath|kernels|^check"))
   },
+  "false-alarms" = check_false_alarms,
   kernels = check_kernels,
   ports = check_ports,
   debian = check_debian_versions,

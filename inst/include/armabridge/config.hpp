@@ -26,6 +26,13 @@
 #error "armabridge sets ARMA_RNG_ALT, ARMA_ALIEN_MEM_* and ARMA_EXTRA_SPROW_PROTO: remove yours."
 #endif
 
+// arma_check() builds with this macro, and links kernels that were compiled without it.
+#if defined(ARMABRIDGE_CHECK)
+#undef ARMA_NO_DEBUG
+#undef ARMA_DONT_CHECK_CONFORMANCE
+#undef ARMABRIDGE_SHARED_KERNELS
+#endif
+
 #ifndef ARMA_64BIT_WORD
 #define ARMA_64BIT_WORD
 #endif

@@ -20,3 +20,12 @@ armabridge-library:
 	$(ARMABRIDGE_COMPILE) -MMD -MF unity.d -c unity.cpp -o unity.o
 	$(SHLIB_CXXLD) $(SHLIB_CXXLDFLAGS) $(LIBR0) $(LDFLAGS) -o library.bin unity.o @link.args \
 	  $(SHLIB_OPENMP_CXXFLAGS) $(LAPACK_LIBS) $(BLAS_LIBS) $(FLIBS) $(ALL_LIBS)
+
+# For arma_check().
+armabridge-kernels:
+	$(ARMABRIDGE_COMPILE) -c kernels.cpp -o kernels.o
+
+armabridge-sanitizers:
+	$(ARMABRIDGE_COMPILE) -c empty.cpp -o empty.o
+	$(SHLIB_CXXLD) $(SHLIB_CXXLDFLAGS) -o empty.bin empty.o @compile.args
+	for name in $$(cat names); do $(CXX) -print-file-name=$$name; done

@@ -45,6 +45,11 @@ T borrow(X&& holder) {
   eT* memory = static_cast<eT*>(const_cast<void*>(from.values.data));
   if (ALTREP(x) != 0) in_r([&] { memory = writable_data<eT>(x); });
   const shape form = dense_kind<T>::accept(from, dense_kind<T>::name());
+#if defined(ARMABRIDGE_CHECK)
+  if (monitor().is_watched(x)) {
+    memory = static_cast<eT*>(monitor().guard(x, memory, form.size() * sizeof(eT)));
+  }
+#endif
   return resizable_view(memory, form, static_cast<const T*>(nullptr));
 }
 

@@ -23,6 +23,14 @@ __attribute__((noinline)) T view_dense(SEXP x) {
   using eT = typename T::elem_type;
   using kind = dense_kind<T>;
   const dense_source from = inspect_for<T>(x);
+#if defined(ARMABRIDGE_CHECK)
+  if (monitor().is_watched(x)) {
+    if (from.can_share<eT>()) claim_view(from.values.data, false);
+    const T copy = copy_dense<T>(from);
+    void* pages = monitor().guard(x, copy.memptr(), copy.n_elem * sizeof(eT));
+    return kind::over(static_cast<eT*>(pages), kind::shape_of(copy));
+  }
+#endif
   if (!from.can_share<eT>()) return copy_dense<T>(from);
   claim_view(from.values.data, false);
   hold_storage(TYPEOF(x) == S4SXP ? slot(x, "x") : x);

@@ -12,6 +12,10 @@
 #include "fortran.hpp"
 #include "tracing.hpp"
 
+#if defined(ARMABRIDGE_CHECK)
+#include "fixed_positions.hpp"
+#endif
+
 namespace armabridge {
 
 /// How values of type T cross to and from R. See convert/converter.hpp.
@@ -72,3 +76,7 @@ __attribute__((always_inline)) inline void arma_assert_blas_size(const mat& A, c
 }
 
 }  // namespace arma
+
+#if defined(ARMABRIDGE_CHECK)
+#include "positions.hpp"
+#endif

@@ -37,7 +37,7 @@
   }
 
 // Without optimisation they would be slower than any BLAS.
-#if defined(__OPTIMIZE__)
+#if defined(__OPTIMIZE__) || defined(ARMABRIDGE_CHECK)
 namespace arma {
 ARMABRIDGE_PRODUCTS(ARMABRIDGE_SUBROUTINE)
 ARMABRIDGE_SUBROUTINES(ARMABRIDGE_SUBROUTINE)
@@ -63,6 +63,8 @@ __attribute__((always_inline)) inline void gemm(const char*, const char*, const 
 // A package's Makevars can say that its generated file holds the kernels; see signatures.hpp.
 #if defined(ARMABRIDGE_SHARED_KERNELS)
 ARMABRIDGE_RUNTIME_INSTANCES(extern template)
+#endif
+#if defined(ARMABRIDGE_SHARED_KERNELS) || defined(ARMABRIDGE_CHECK)
 #define ARMABRIDGE_KERNEL_PREFIX extern template
 ARMABRIDGE_KERNEL_INSTANCES
 #undef ARMABRIDGE_KERNEL_PREFIX

@@ -1,0 +1,79 @@
+# What a checked build adds to an ordinary one.
+
+sanitizer_flags <- c(
+  "-fsanitize=address",
+  "-fsanitize=signed-integer-overflow,integer-divide-by-zero,float-cast-overflow",
+  "-fsanitize=shift-exponent,bounds,vla-bound", "-fno-sanitize-recover=all"
+)
+
+# Without optimisation, every mistake and every line is still there. Line numbers are all that is
+# needed of the debugging information, in the version that every symbolizer reads.
+check_flags <- function() {
+  c(
+    "-O0", "-gdwarf-4", "-g1", "-fno-lto", "-UNDEBUG", "-U_FORTIFY_SOURCE", "-DARMABRIDGE_CHECK",
+    "-D_GLIBCXX_ASSERTIONS", "-D_LIBCPP_HARDENING_MODE=_LIBCPP_HARDENING_MODE_FAST",
+    if (checking$sanitized) sanitizer_flags
+  )
+}
+
+# The libraries that R must start with to run sanitized code, or none if the compiler has none.
+sanitizer_runtime <- function() {
+  folder <- make_folder(tempfile("armabridge"))
+  on.exit(remove_folder(folder))
+  is_clang <- any(grepl("clang", describe_toolchain()[[2L]], fixed = TRUE))
+  clang <- paste0("libclang_rt.asan", c(".so", paste0("-", R.version$arch, ".so"), "_osx_dynamic.dylib"))
+  names <- if (is_clang) clang else "libasan.so"
+  write_arguments(sanitizer_flags, file.path(folder, "compile.args"))
+  write_lines("", file.path(folder, "empty.cpp"))
+  # The sanitizer looks up how exceptions are thrown as it starts, before R loads any C++.
+  write_lines(c(names, "libstdc++.so.6"), file.path(folder, "names"))
+  run <- run_make("armabridge-sanitizers", folder)
+  found <- run$log[is_absolute(run$log) & file.exists(run$log)]
+  runtime <- utils::head(found[basename(found) %in% names], 1L)
+  if (!run$ok || length(runtime) == 0L) {
+    return(character())
+  }
+  # Red Hat's file is a linker script that names the library.
+  if (file.size(runtime) < 1000) runtime <- sub(".*?(/[^ )]+).*", "\\1", toString(readLines(runtime)))
+  absolute_path(c(runtime, found[!basename(found) %in% names]))
+}
+
+# The kernels' object file, through the cache.
+find_kernels <- function() {
+  plan <- plan_build(new_program("", code_label, getwd()), checked = FALSE)
+  path <- entry_path("library", hash_text(plan$header_key, "kernels"))
+  if (is.null(read_entry(path))) {
+    draft <- new_draft()
+    on.exit(remove_folder(draft))
+    file.copy(template_path("check", "kernels.cpp"), draft)
+    write_arguments(plan$header_args, file.path(draft, "compile.args"))
+    run <- run_make("armabridge-kernels", draft)
+    if (!run$ok) abort("compile", "The kernels did not compile.", log = run$log)
+    publish_entry(draft, path, "kernels.o")
+  }
+  file.path(path, "kernels.o")
+}
+
+# Puts each const& argument in cpp11's generated code under the monitor's watch.
+watch_arguments <- function(glue) {
+  argument <- function(type) {
+    paste0(
+      "(cpp11::as_cpp<cpp11::decay_t<(?=[^()]*?\\bconst\\b[^()]*?&\\s*>>\\()",
+      "(?![^()]*(?:inplace|writable|external_pointer))(", type, "[^()]*?)&\\s*>>)\\((\\w+)\\)"
+    )
+  }
+  watched <- "\\1(::armabridge::detail::watch(\\3, \"\\3\").get())"
+  copied <- argument("(?:const\\s+)?(?:arma::)?(?:sp_\\w*(?:mat|vec)\\b|Sp(?:Mat|Col|Row)<|field<)")
+  needs <- c("runtime/monitor.hpp", if (any(grepl(copied, glue, perl = TRUE))) "convert/unchanged.hpp")
+  compared <- sprintf("::armabridge::detail::unchanged<std::decay_t<\\2>>(%s, \"\\3\").get()", watched)
+  glue <- gsub(argument(""), watched, gsub(copied, compared, glue, perl = TRUE), perl = TRUE)
+  includes <- sprintf("#include \"%s/armabridge/%s\"", include_dir("armabridge"), needs)
+  append(glue, includes, match("#include \"cpp11/declarations.hpp\"", glue))
+}
+
+# Tells the user's R which files a library was built from: `sources` has the lines of each, and is
+# named as the compiler knows them; `labels` are the names to show.
+announce_library <- function(path, lines, known_as, labels) {
+  sources <- list(lines = lines, known_as = known_as, labels = labels)
+  send_event("library", list(path = absolute_path(path), sources = sources))
+}

@@ -1,0 +1,76 @@
+# Building a copy of a source package with checks, in the checking process.
+
+copy_package <- function(root, copy) {
+  make_folder(copy)
+  names <- setdiff(list.files(root), c("docs", "renv", "tests", "vignettes"))
+  if (!all(file.copy(file.path(root, names), copy, recursive = TRUE))) {
+    abort("write", sprintf("Cannot copy the package in '%s'.", root))
+  }
+  unlink(
+    list.files(file.path(copy, "src"), "[.](o|so|dll)$", recursive = TRUE, full.names = TRUE),
+    expand = FALSE
+  )
+  # Its own copy of the headers may be older than the checks.
+  if (!is.null(read_manifest(copy))) suppressMessages(cpp_unvendor(copy, force = TRUE))
+}
+
+watch_package_arguments <- function(copy) {
+  found <- suppressWarnings(decor::cpp_decorations(copy, is_attribute = TRUE))
+  found <- found[found$decoration == "cpp11::register", ]
+  if (nrow(found) == 0L) {
+    return()
+  }
+  cpp11::cpp_register(copy, quiet = TRUE)
+  path <- file.path(copy, "src", "cpp11.cpp")
+  glue <- blame_signatures(read_text(path), found$line, found$file)
+  write_lines(watch_arguments(glue), path)
+}
+
+# The user's Makevars, and after it our flags, none of which holds any text of the user's.
+check_makevars <- function() {
+  languages <- c("C", paste0("CXX", c("", 11L, 14L, 17L, 20L, 23L, 26L)))
+  flags <- paste(check_flags(), collapse = " ")
+  c(
+    unlist(lapply(tools::makevars_user(), read_text)),
+    paste0(languages, "FLAGS += ", flags),
+    paste("LIBR += armabridge-kernels.obj $(SHLIB_OPENMP_CXXFLAGS) $(BLAS_LIBS)", flags)
+  )
+}
+
+# Returns the package's name.
+load_checked_package <- function(root) {
+  name <- read_field(root, "Package") %||% abort("package", "DESCRIPTION has no Package field.")
+  check_package_name(name)
+  copy <- file.path(checking$folder, "source", name)
+  library <- make_folder(file.path(checking$folder, "library"))
+  if (!dir.exists(file.path(root, "src"))) abort("package", sprintf("'%s' has no folder src.", root))
+  report_progress("Building a copy of ", name, " with checks.")
+  copy_package(root, copy)
+  watch_package_arguments(copy)
+  file.copy(find_kernels(), file.path(copy, "src", "armabridge-kernels.obj"))
+  files <- list.files(copy, "[.](c|cc|cpp|h|hh|hpp|inl|ipp)$", recursive = TRUE)
+  files <- setdiff(files, "src/cpp11.cpp")
+
+  log <- file.path(checking$folder, "install.log")
+  withr::local_envvar(
+    R_MAKEVARS_USER = write_lines(check_makevars(), file.path(checking$folder, "Makevars")),
+    R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep),
+    MAKEFLAGS = Sys.getenv("MAKEFLAGS", "-j2")
+  )
+  # The library cannot be loaded by the R that installs it, which has no monitor.
+  skip <- paste0("--no-", c("test-load", "byte-compile", "docs", "multiarch", "staged-install"))
+  args <- c("CMD", "INSTALL", skip, paste0("--library=", library), copy)
+  if (system2(file.path(R.home("bin"), "R"), shQuote(args), stdout = log, stderr = log) != 0L) {
+    output <- gsub(copy, root, read_text(log), fixed = TRUE)
+    shown <- essential_lines(output, c(basename(files), root))
+    abort("compile", paste(c("The package did not build.", shown), collapse = "\n"), log = output)
+  }
+
+  paths <- file.path(copy, files)
+  built <- list.files(file.path(library, name, "libs"), "[.](so|dll)$", recursive = TRUE, full.names = TRUE)
+  lines <- lapply(paths, function(path) tryCatch(read_text(path), error = function(e) character()))
+  for (path in built) announce_library(path, lines, paths, file.path(root, files))
+  .libPaths(c(library, .libPaths()))
+  loadNamespace(name)
+  name
+}

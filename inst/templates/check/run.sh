@@ -1,0 +1,15 @@
+# Runs the process of arma_check(), and records its number and how it ended.
+# Arguments: the folder of the job, R's executable, the script, and the libraries to preload.
+folder=$1
+
+# Checked code needs several times the usual stack. A crash must leave no core file.
+ulimit -s 65520 2>/dev/null
+ulimit -c 0 2>/dev/null
+
+# R's own launcher is a shell script, through which macOS would not pass the libraries.
+LD_PRELOAD="$4${LD_PRELOAD:+:$LD_PRELOAD}" DYLD_INSERT_LIBRARIES=$4 ARMABRIDGE_CHECK_JOB=$folder \
+  "$2" --vanilla --no-echo <"$3" >"$folder/output" 2>"$folder/errors" &
+echo $! >"$folder/pid"
+wait $!
+echo $? >"$folder/status.draft"
+mv "$folder/status.draft" "$folder/status"
