@@ -1,9 +1,9 @@
 #' Manage the cache of compiled code
 #'
 #' [arma_source()] keeps compiled code and a precompiled header (about 190 MB) in a cache, and
-#' [arma_check()] a header of its own. When the cache outgrows
-#' `options(armabridge.cache_size)`, in bytes and 1e9 by default, the entries that were used longest
-#' ago are removed. Below 2.5e8 bytes, no header is precompiled.
+#' [arma_check()] a header of its own. When the cache outgrows `options(armabridge.cache_size)`, in
+#' bytes and 1e9 by default, the entries that were used longest ago are removed. Below 2.5e8 bytes,
+#' no header is precompiled.
 #'
 #' The folder is the one that the environment variable `ARMABRIDGE_CACHE_DIR` names, or else
 #' `tools::R_user_dir("armabridge", "cache")`. A temporary folder stands in if that one cannot be

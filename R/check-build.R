@@ -21,8 +21,8 @@ sanitizer_runtime <- function() {
   folder <- make_folder(tempfile("armabridge"))
   on.exit(remove_folder(folder))
   is_clang <- any(grepl("clang", describe_toolchain()[[2L]], fixed = TRUE))
-  clang <- paste0("libclang_rt.asan", c(".so", paste0("-", R.version$arch, ".so"), "_osx_dynamic.dylib"))
-  names <- if (is_clang) clang else "libasan.so"
+  endings <- c(".so", paste0("-", R.version$arch, ".so"), "_osx_dynamic.dylib")
+  names <- if (is_clang) paste0("libclang_rt.asan", endings) else "libasan.so"
   write_arguments(sanitizer_flags, file.path(folder, "compile.args"))
   write_lines("", file.path(folder, "empty.cpp"))
   # The sanitizer looks up how exceptions are thrown as it starts, before R loads any C++.
@@ -34,7 +34,9 @@ sanitizer_runtime <- function() {
     return(character())
   }
   # Red Hat's file is a linker script that names the library.
-  if (file.size(runtime) < 1000) runtime <- sub(".*?(/[^ )]+).*", "\\1", toString(readLines(runtime)))
+  if (file.size(runtime) < 1000) {
+    runtime <- sub(".*?(/[^ )]+).*", "\\1", toString(readLines(runtime)))
+  }
   absolute_path(c(runtime, found[!basename(found) %in% names]))
 }
 
@@ -64,8 +66,11 @@ watch_arguments <- function(glue) {
   }
   watched <- "\\1(::armabridge::detail::watch(\\3, \"\\3\").get())"
   copied <- argument("(?:const\\s+)?(?:arma::)?(?:sp_\\w*(?:mat|vec)\\b|Sp(?:Mat|Col|Row)<|field<)")
-  needs <- c("runtime/monitor.hpp", if (any(grepl(copied, glue, perl = TRUE))) "convert/unchanged.hpp")
-  compared <- sprintf("::armabridge::detail::unchanged<std::decay_t<\\2>>(%s, \"\\3\").get()", watched)
+  has_copies <- any(grepl(copied, glue, perl = TRUE))
+  needs <- c("runtime/monitor.hpp", if (has_copies) "convert/unchanged.hpp")
+  compared <- sprintf(
+    "::armabridge::detail::unchanged<std::decay_t<\\2>>(%s, \"\\3\").get()", watched
+  )
   glue <- gsub(argument(""), watched, gsub(copied, compared, glue, perl = TRUE), perl = TRUE)
   includes <- sprintf("#include \"%s/armabridge/%s\"", include_dir("armabridge"), needs)
   append(glue, includes, match("#include \"cpp11/declarations.hpp\"", glue))

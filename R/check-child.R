@@ -70,7 +70,7 @@ relaying_conditions <- function(code) {
 run_checked <- function(job, folder) {
   # Compilers need no sanitizer.
   Sys.setenv(LD_PRELOAD = job$preload, DYLD_INSERT_LIBRARIES = "")
-  for (category in names(job$locale)) suppressWarnings(Sys.setlocale(category, job$locale[[category]]))
+  suppressWarnings(Map(Sys.setlocale, names(job$locale), job$locale))
   list2env(list(folder = folder, sent = 0L, sanitized = start_monitor_(folder)), checking)
   send_event("started", list(pid = Sys.getpid(), sanitized = checking$sanitized))
   outcome <- tryCatch(

@@ -105,7 +105,8 @@ explain_exception <- function(finding, errors) {
   detail <- if (length(said) > 0L) {
     paste0(": ", sub("^ *what[(][)]: *|^.*?exception of type \\S+: ", "", said[[1L]], perl = TRUE))
   }
-  if (any(grepl("_omp_fn|omp[._]outlined", finding$frames$name), grepl("^libg?omp", finding$modules))) {
+  is_outlined <- grepl("_omp_fn|omp[._]outlined", finding$frames$name)
+  if (any(is_outlined, grepl("^libg?omp", finding$modules))) {
     explanation(
       "exception", paste0("an error inside an OpenMP loop would end R", detail),
       "Mend that error, and use armabridge::parallel_for(), which turns it into an R error."
@@ -141,7 +142,9 @@ explain_finding <- function(finding, errors) {
   name <- finding$text
   switch(finding$kind %||% "none",
     position = explain_position(finding$text),
-    write = explanation("write", sprintf("this writes to the const argument `%s`", name), write_cure),
+    write = explanation(
+      "write", sprintf("this writes to the const argument `%s`", name), write_cure
+    ),
     changed = explanation(
       "write", sprintf("this function changed its const argument `%s`", name), write_cure
     ),

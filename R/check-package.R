@@ -43,7 +43,9 @@ load_checked_package <- function(root) {
   check_package_name(name)
   copy <- file.path(checking$folder, "source", name)
   library <- make_folder(file.path(checking$folder, "library"))
-  if (!dir.exists(file.path(root, "src"))) abort("package", sprintf("'%s' has no folder src.", root))
+  if (!dir.exists(file.path(root, "src"))) {
+    abort("package", sprintf("'%s' has no folder src.", root))
+  }
   report_progress("Building a copy of ", name, " with checks.")
   copy_package(root, copy)
   watch_package_arguments(copy)
@@ -67,7 +69,8 @@ load_checked_package <- function(root) {
   }
 
   paths <- file.path(copy, files)
-  built <- list.files(file.path(library, name, "libs"), "[.](so|dll)$", recursive = TRUE, full.names = TRUE)
+  libs <- file.path(library, name, "libs")
+  built <- list.files(libs, "[.](so|dll)$", recursive = TRUE, full.names = TRUE)
   lines <- lapply(paths, function(path) tryCatch(read_text(path), error = function(e) character()))
   for (path in built) announce_library(path, lines, paths, file.path(root, files))
   .libPaths(c(library, .libPaths()))

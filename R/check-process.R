@@ -29,8 +29,8 @@ describe_session <- function(package) {
   )
 }
 
-# Tests run in a copy of a namespace that holds their helpers too. R would save only its name, so the
-# mark of a namespace is taken off for that moment.
+# Tests run in a copy of a namespace that holds their helpers too. R would save only its name, so
+# the mark of a namespace is taken off for that moment.
 save_work <- function(work, path) {
   env <- work$env
   while (!identical(env, emptyenv()) && !isNamespace(env)) env <- parent.env(env)

@@ -20,7 +20,8 @@ symbolize <- function(library, offsets) {
   }
   if (names(tool) == "atos") {
     lines <- run("--fullPath", "-l", "0", "-o", library)[seq_along(offsets)]
-    frames <- data.frame(name = sub(" [(]in .*", "", lines), place = sub(".*[(](.*)[)]$", "\\1", lines))
+    places <- sub(".*[(](.*)[)]$", "\\1", lines)
+    frames <- data.frame(name = sub(" [(]in .*", "", lines), place = places)
     return(split(frames, seq_along(offsets)))
   }
   lines <- run("-a", "-f", "-i", "-C", if (.Platform$OS.type == "windows") "-j.text", "-e", library)
@@ -45,7 +46,9 @@ library_frames <- function(library, offsets, sources) {
     frames$line <- suppressWarnings(as.integer(sub(".*:", "", frames$place)))
     own <- match_sources(frames$file, sources)
     frames$is_own <- !is.na(own) & frames$line %in% seq_len(1e6)
-    quote_line <- function(i) if (frames$is_own[[i]]) sources$lines[[own[[i]]]][frames$line[[i]]] else ""
+    quote_line <- function(i) {
+      if (frames$is_own[[i]]) sources$lines[[own[[i]]]][frames$line[[i]]] else ""
+    }
     frames$text <- vapply(seq_along(own), quote_line, "")
     frames$file[!is.na(own)] <- sources$labels[own[!is.na(own)]]
     frames[c("name", "file", "line", "is_own", "text")]

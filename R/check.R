@@ -26,7 +26,7 @@
 #' not back, so assign the result, as in `y <- arma_check(f(x))`. External pointers and connections
 #' cannot cross: make them inside `expr`. Plots are not shown. An interrupt ends the process.
 #'
-#' The first check prepares its own precompiled header, which takes about a minute.
+#' The first check prepares its own precompiled header, which takes about half a minute.
 #'
 #' @param expr An R expression.
 #' @param package A string or `NULL`: the folder of a source package. A copy of it is built with

@@ -75,8 +75,8 @@ abort_compilation <- function(program, log) {
   abort("compile", paste(shown, collapse = "\n"), hints, log = log)
 }
 
-# Takes the warnings of unset variables out of the log of a build that succeeded. Those on the user's
-# own lines become `unset`; the rest are the compiler's doubts about Armadillo.
+# Takes the warnings of unset variables out of the log of a build that succeeded. Those on the
+# user's own lines become `unset`; the rest are the compiler's doubts about Armadillo.
 split_unset <- function(log, labels) {
   is_unset <- grepl("warning: .*\\[-W[a-z-]*uninitialized\\]$", log)
   own <- log[is_unset & Reduce(`|`, lapply(labels, function(label) startsWith(log, label)))]

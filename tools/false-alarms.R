@@ -25,7 +25,8 @@ check_false_alarms <- function() {
   install_armabridge(tempfile("library"))
   Sys.setenv(NOT_CRAN = "true")
   clients <- list2env(
-    list(teardown_env = globalenv, test_path = testthat::test_path), parent = asNamespace("armabridge")
+    list(teardown_env = globalenv, test_path = testthat::test_path),
+    parent = asNamespace("armabridge")
   )
   sys.source(file.path("tests", "testthat", "setup-clients.R"), clients)
   paths <- file.path(tempfile(), c("bridge", "dropin"))

@@ -80,7 +80,8 @@ check_debian_versions <- function() {
   })
   use_library(file.path(folder, "usr", "lib", "R", "site-library"))
   for (name in c("cpp11", "RcppArmadillo")) cat(name, format(utils::packageVersion(name)), "\n")
-  install_and_test(paste0(client_tests, "|inline|mistakes|examples|travel|dropin-names|kernels|^check"))
+  others <- "|inline|mistakes|examples|travel|dropin-names|kernels|^check"
+  install_and_test(paste0(client_tests, others))
 }
 
 check_as_cran <- function() {

@@ -27,7 +27,8 @@ writes <- as_cases(
   "auto z = X.col(0); z -= 1;", "write", "writes to the const argument `X`",
   "const_cast<vec&>(x).zeros();", "write", "const argument `x`",
   "auto z = C.tube(0, 0); z *= 2;", "write", "const argument `C`",
-  "mat Y(const_cast<double*>(X.memptr()), 3, 4, false); Y = X.head_cols(3) * (X + 1);", "write", "`X`"
+  "mat Y(const_cast<double*>(X.memptr()), 3, 4, false); Y = X.head_cols(3) * (X + 1);",
+  "write", "`X`"
 )
 
 crashes <- as_cases(
@@ -104,7 +105,8 @@ test_that("without sanitizers, the rest is found and the result says what was no
     paste("exec", trimws(run_r_cmd("config", "CXX")), "\"$@\"")
   ))
   own <- unlist(lapply(tools::makevars_user(), readLines))
-  withr::local_envvar(R_MAKEVARS_USER = withr::local_tempfile(lines = c(own, paste("CXX = sh", wrapper))))
+  makevars <- withr::local_tempfile(lines = c(own, paste("CXX = sh", wrapper)))
+  withr::local_envvar(R_MAKEVARS_USER = makevars)
   withr::local_options(armabridge.precompile = FALSE)
   cases <- anywhere[c(1:3, nrow(positions) + c(1L, 5:8)), ]
   run <- suppressWarnings(mistake_program(c(cases[, 1L], elsewhere, "s = x[2];"), debug = TRUE))

@@ -106,7 +106,8 @@ test_that("a finding in a header names that file, also from a fork", {
   skip_without_sanitizers()
   skip_on_os("windows")
   folder <- withr::local_tempdir("odd name's")
-  writeLines(c("", "inline double last(const arma::vec& x) { return x[x.n_elem]; }"), file.path(folder, "k.h"))
+  header <- file.path(folder, "k.h")
+  writeLines(c("", "inline double last(const arma::vec& x) { return x[x.n_elem]; }"), header)
   writeLines(
     c("#include \"k.h\"", "[[cpp11::register]] double f(const arma::vec& x) { return last(x); }"),
     file.path(folder, "f.cpp")
@@ -115,7 +116,7 @@ test_that("a finding in a header names that file, also from a fork", {
   failure <- expect_error(
     arma_check(parallel::mclapply(1:2, f, mc.cores = 2L)), class = "armabridge_error_check"
   )
-  expect_identical(failure[c("file", "line")], list(file = absolute_path(file.path(folder, "k.h")), line = 2L))
+  expect_identical(failure[c("file", "line")], list(file = absolute_path(header), line = 2L))
 })
 
 test_that("a package is checked in a copy, vendored or not", {

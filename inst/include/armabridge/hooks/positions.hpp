@@ -1,5 +1,5 @@
 // For arma_check(): `[]` and `.at()` with a check of the position, as specialisations of
-// Armadillo's own members. tests/testthat/test-check-positions.R fails if one of them lapses.
+// Armadillo's own members. tests/testthat/test-check-findings.R fails if one of them lapses.
 //
 // Armadillo takes the address of an element that is just outside a matrix in several places. So a
 // report can come back as harmless, and the members of Mat and Cube then go on as Armadillo's do.
