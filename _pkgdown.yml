@@ -22,6 +22,6 @@ reference:
   - title: Packages
     contents: [create_package, use_armadillo, cpp_vendor]
   - title: Regression
-    contents: [arma_lm, arma_glm, arma_fit-methods]
+    contents: [arma_lm, arma_glm, arma_chunks, arma_fit-methods]
   - title: Set-up and data
     contents: [arma_sitrep, armadillo_version, mtcars_mat]

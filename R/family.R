@@ -73,11 +73,12 @@ family_callbacks <- function(family, y, prior) {
 initialize_family <- function(family, x, y, prior, offset, start, etastart, mustart) {
   state <- list2env(
     list(
-      x = x, y = y, weights = prior, nobs = NROW(y), offset = offset %||% 0, start = start,
+      y = y, weights = prior, nobs = NROW(y), offset = offset %||% 0, start = start,
       etastart = etastart, mustart = mustart, family = family, n = rep(1, NROW(y))
     ),
     parent = asNamespace("stats")
   )
+  delayedAssign("x", design_matrix(x), assign.env = state)
   tryCatch(eval(family$initialize, state), error = function(e) {
     abort(
       "argument", sprintf("`y` does not suit the %s family: %s", family$family, conditionMessage(e))

@@ -13,16 +13,22 @@
 #' @inheritParams arma_lm
 #' @param formula A formula.
 #' @param family A family object such as `binomial("probit")`, a family function, or its name.
-#' @param y A numeric vector. For binomial data it may also be logical, a factor whose first level
-#'   is failure, or a matrix of successes and failures.
+#' @param x For `arma_glm_fit()`, a numeric matrix of predictors. For `arma_glm()`, a logical:
+#'   whether the fit keeps the model matrix.
+#' @param y For `arma_glm_fit()`, a numeric vector; for binomial data it may also be logical, a
+#'   factor whose first level is failure, or a matrix of successes and failures. For `arma_glm()`, a
+#'   logical: whether the fit keeps the response.
+#' @param model A logical: whether the fit keeps its model frame.
+#' @param method A string or function. `"glm.fit"` stands for our fit, and `"model.frame"` returns
+#'   that. With any other method, the call is passed on to `glm()`.
 #' @param start A numeric vector of starting coefficients, or `NULL`.
 #' @param etastart,mustart Numeric vectors, or `NULL`: a starting linear predictor or mean.
 #' @param control A list with `epsilon` and `maxit`, as from [glm.control()]. `trace` is ignored.
 #' @param intercept A logical: whether the null model has an intercept.
 #' @param ... Numbers `epsilon` and `maxit`, if `control` is not given.
-#' @return `arma_glm_fit()` returns a list with the parts that [glm.fit()] has, except that `kept`
-#'   and `R` stand in for `qr` and `effects`, as in [arma_lm_fit()], and with the logical
-#'   `separated`. `arma_glm()` adds the model's description, and has the class `arma_glm`: see
+#' @return `arma_glm_fit()` returns a list with the parts that [glm.fit()] has, so it can be the
+#'   `method` of `glm()`. `kept` and `R` are as in [arma_lm_fit()], and `separated` is a logical.
+#'   `arma_glm()` returns a `glm` object with these parts and the class `arma_glm`: see
 #'   [arma_fit-methods].
 #' @examples
 #' fit <- arma_glm(am ~ wt, binomial, mtcars)
@@ -31,41 +37,66 @@
 #' @export
 arma_glm <- function(formula, family = stats::gaussian(), data, weights, subset, na.action,
                      start = NULL, etastart, mustart, offset, control = list(...),
-                     contrasts = NULL, singular.ok = TRUE, ...) {
+                     contrasts = NULL, singular.ok = TRUE, ..., model = TRUE, method = "glm.fit",
+                     x = FALSE, y = TRUE) {
   call <- match.call()
+  if (!identical(method, "glm.fit")) {
+    call[[1L]] <- quote(stats::glm)
+    return(eval(call, parent.frame()))
+  }
+  keep <- check_kept_parts(model = model, x = x, y = y)
   family <- as_family(family, parent.frame())
-  frame <- eval_model_frame(call, parent.frame())
-  terms <- attr(frame, "terms")
-  x <- stats::model.matrix(terms, frame, contrasts)
-  offset <- stats::model.offset(frame)
-  intercept <- attr(terms, "intercept") > 0L
+  control <- do.call(stats::glm.control, control)
+  if (missing(data)) data <- NULL
+  if (missing(formula)) formula <- data
+  if (missing(na.action)) na.action <- default_na_action(data)
+  if (inherits(data, "arma_chunks")) {
+    job <- chunk_job(call, formula, na.action, contrasts, parent.frame())
+    return(fit_chunked_glm(data, job, family, start, control, singular.ok))
+  }
+  frame <- drop_unused_levels(model_frame(formula, data, row_arguments(call), na.action))
+  if (nrow(frame) == 0L) abort_no_rows()
+  x <- model_design(frame, contrasts)
+  fit <- naming_variables(frame, fit_frame(frame, x, family, start, control, singular.ok))
+  if (!keep$y) {
+    # residuals() recovers the response from these, and needs them rounded as glm() rounds them.
+    fit$residuals <- (fit$y - fit$fitted.values) / family$mu.eta(fit$linear.predictors)
+    fit$y <- NULL
+  }
+  parts <- list(
+    formula = formula, data = data %||% environment(formula), control = control, method = method
+  )
+  as_model(c(fit, parts), call, frame, x, keep)
+}
+
+fit_frame <- function(frame, x, family, start, control, singular_ok) {
+  offset <- as.vector(stats::model.offset(frame))
+  intercept <- attr(attr(frame, "terms"), "intercept") > 0L
   fit_to <- function(x, ...) {
     arma_glm_fit(
-      x, stats::model.response(frame), family, stats::model.weights(frame), offset, ...,
+      x, frame_response(frame), family, as.vector(stats::model.weights(frame)), offset, ...,
       control = control, intercept = intercept
     )
   }
-  fit <- naming_variables(
-    frame, fit_to(x, start = start, etastart = frame$`(etastart)`, mustart = frame$`(mustart)`)
+  fit <- fit_to(
+    x, start = start, etastart = frame[["(etastart)"]], mustart = frame[["(mustart)"]],
+    singular.ok = singular_ok
   )
-  check_singular(fit, x, singular.ok)
   # With an offset, the null model's mean is no longer the mean response.
   if (intercept && !is.null(offset)) {
-    fit$null.deviance <- fit_to(x[, 1L, drop = FALSE], mustart = fit$fitted.values)$deviance
+    fit$null.deviance <- fit_to(matrix(1, nrow(frame)), mustart = fit$fitted.values)$deviance
   }
-  fit$formula <- formula
-  fit$control <- do.call(stats::glm.control, control)
-  with_model_parts(fit, call, frame, x, "arma_glm")
+  fit
 }
 
 #' @rdname arma_glm
 #' @export
 arma_glm_fit <- function(x, y, family = stats::gaussian(), weights = NULL, offset = NULL,
                          start = NULL, etastart = NULL, mustart = NULL, control = list(...),
-                         intercept = TRUE, ...) {
+                         intercept = TRUE, ..., singular.ok = TRUE) {
   family <- as_family(family, parent.frame())
   control <- do.call(stats::glm.control, control)
-  check_numbers(x, "x")
+  numbers <- matrix_part(x)
   rows <- if (is.matrix(y)) rownames(y) else names(y)
   native <- native_family(family)
   data <- glm_response(x, y, family, !is.null(native), weights, offset, start, etastart, mustart)
@@ -73,7 +104,7 @@ arma_glm_fit <- function(x, y, family = stats::gaussian(), weights = NULL, offse
   if (identical(family$varfun, "mu^2") && any(data$y == 0)) native <- NULL
 
   fit <- fit_glm_(
-    x, data$y, native %||% family_callbacks(family, data$y, data$prior),
+    numbers, terms_part(x), data$y, native %||% family_callbacks(family, data$y, data$prior),
     if (is.null(weights) && data$binary) numeric() else data$prior,
     optional_numbers(offset, "offset"), optional_numbers(start, "start"),
     optional_numbers(data$etastart, "etastart"), control$epsilon, control$maxit, intercept,
@@ -86,8 +117,11 @@ arma_glm_fit <- function(x, y, family = stats::gaussian(), weights = NULL, offse
   fit$y <- data$y
   names(fit$coefficients) <- coefficient_names(x)
   for (part in if (!is.null(rows)) by_observation) names(fit[[part]]) <- rows
-  fit
+  check_singular(fit, singular.ok)
+  with_qr(fit, x, offset, glm_tolerance(control))
 }
+
+glm_tolerance <- function(control) min(1e-7, control$epsilon / 1000)
 
 family_aic <- function(family, data, fit) {
   # For 0/1 data the saturated likelihood is 1, which saves a pass through dbinom().

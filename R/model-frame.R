@@ -1,62 +1,99 @@
-# What arma_lm() and arma_glm() share.
+# The model frame of arma_lm() and arma_glm(), which shares the data's columns where it can.
 
-# Saved fits carry this, so that a later version can tell what they hold.
-fit_format <- 1L
+# The arguments that are evaluated in the data.
+row_arguments <- function(call) {
+  wanted <- c("subset", "weights", "etastart", "mustart", "offset")
+  as.list(call)[names(call) %in% wanted]
+}
 
-# The formula's data, found as lm() finds them.
-eval_model_frame <- function(call, env) {
-  wanted <- c("formula", "data", "subset", "weights", "na.action", "etastart", "mustart", "offset")
-  call <- call[c(1L, match(wanted, names(call), 0L))]
-  call[[1L]] <- quote(stats::model.frame)
-  call$drop.unused.levels <- TRUE
-  frame <- eval(call, env)
+default_na_action <- function(data) {
+  own <- attr(data, "na.action")
+  if (!is.null(own) && mode(own) != "numeric") own else getOption("na.action", stats::na.fail)
+}
+
+# na.omit() and na.exclude() copy every column, even if they drop no row. That copy is still needed
+# to strip a time series, and for a data.table, whose columns can change in place.
+without_needless_copy <- function(action, data) {
+  if (is.character(action)) action <- get(action[[1L]], asNamespace("stats"), mode = "function")
+  is_stock <- identical(action, stats::na.omit) || identical(action, stats::na.exclude)
+  if (!is_stock || inherits(data, "data.table")) {
+    return(action)
+  }
+  function(frame) {
+    for (column in frame) {
+      if (anyNA(column) || !is.null(attr(column, "tsp"))) {
+        return(action(frame))
+      }
+    }
+    frame
+  }
+}
+
+drop_unused_levels <- function(frame) {
+  for (k in which(vapply(frame, is.factor, NA))) {
+    column <- frame[[k]]
+    if (all(tabulate(column, nlevels(column)) > 0L)) next
+    if (!is.null(attr(column, "contrasts"))) {
+      name <- names(frame)[[k]]
+      warning(sprintf("The contrasts of `%s` are dropped, as some levels are unused.", name),
+        call. = FALSE
+      )
+    }
+    frame[[k]] <- column[, drop = TRUE]
+  }
+  frame
+}
+
+# R's model functions take the bits of an integer64 for a double. A response or weight can be
+# converted here, but a predictor would be misread again by predict().
+convert_integer64 <- function(frame) {
+  n_variables <- length(attr(attr(frame, "terms"), "variables")) - 1L
+  for (k in which(vapply(frame, inherits, NA, "integer64"))) {
+    if ((k > 1L && k <= n_variables) || !requireNamespace("bit64", quietly = TRUE)) {
+      abort(
+        "argument", sprintf("`%s` is integer64, which R's models misread.", names(frame)[[k]]),
+        "Convert the column with as.numeric() first."
+      )
+    }
+    frame[[k]] <- as.double(frame[[k]])
+  }
+  frame
+}
+
+# The variables, found as lm() finds them. `data` is NULL if there are none.
+model_frame <- function(formula, data, by_row, na_action = default_na_action(data)) {
+  fixed <- alist(stats::model.frame, formula = formula, data = data, na.action = action)
+  if (is.null(data)) fixed$data <- NULL
+  values <- list(formula = formula, data = data, action = without_needless_copy(na_action, data))
+  frame <- eval(as.call(c(fixed, by_row)), values, baseenv())
   if (attr(attr(frame, "terms"), "response") == 0L) {
     abort("argument", "The formula needs a response, as in `y ~ x`.")
   }
-  frame
+  convert_integer64(frame)
+}
+
+abort_no_rows <- function() {
+  abort(
+    "argument", "There are no observations to fit.",
+    "A row is left out if `subset` excludes it, or if any variable of the model is NA in it."
+  )
+}
+
+# A date or a time counts as its number.
+frame_response <- function(frame) {
+  y <- stats::model.response(frame)
+  if (inherits(y, c("Date", "POSIXct", "difftime"))) c(unclass(y)) else y
 }
 
 # The fitting code knows only the columns of `x`. If it fails, this names the formula's variable.
 naming_variables <- function(frame, fitting) {
   withCallingHandlers(fitting, error = function(e) {
-    for (name in names(Filter(is.numeric, frame))) {
-      at <- match(FALSE, is.finite(frame[[name]]))
+    for (name in names(frame)) {
+      column <- frame[[name]]
+      at <- match(TRUE, is.na(column) | is.infinite(column))
       if (is.na(at)) next
       row <- rownames(frame)[[(at - 1L) %% nrow(frame) + 1L]]
-      abort("argument", sprintf("`%s` is %s in row %s.", name, frame[[name]][[at]], row))
+      abort("argument", sprintf("`%s` is %s in row %s.", name, column[[at]], row))
     }
   })
 }
-
-with_model_parts <- function(fit, call, frame, x, class) {
-  terms <- attr(frame, "terms")
-  fit$na.action <- attr(frame, "na.action")
-  fit$offset <- stats::model.offset(frame)
-  fit$contrasts <- attr(x, "contrasts")
-  parts <- list(
-    assign = attr(x, "assign"), xlevels = stats::.getXlevels(terms, frame), call = call,
-    terms = terms, model = frame, format = fit_format
-  )
-  `class<-`(c(fit, parts), c(class, "arma_fit"))
-}
-
-# Names an argument that the C++ converters would refuse without naming it.
-check_numbers <- function(x, name) {
-  is_numbers <- function(x) is.numeric(x) || is.logical(x)
-  if (!(is_numbers(x) || isS4(x) || (is.data.frame(x) && all(vapply(x, is_numbers, NA))))) {
-    got <- if (is.data.frame(x)) "a data frame with other columns" else class(x[0L])[[1L]]
-    abort("argument", sprintf("`%s` must be numeric, but it is %s.", name, got))
-  }
-  x
-}
-
-# The C++ side takes an empty vector for none, so an empty one from the user must not reach it.
-optional_numbers <- function(x, name) {
-  if (is.null(x)) {
-    return(numeric())
-  }
-  if (length(x) == 0L) abort("argument", sprintf("`%s` is empty. Use NULL for none.", name))
-  check_numbers(x, name)
-}
-
-coefficient_names <- function(x) dimnames(x)[[2L]] %||% sprintf("x%d", seq_len(NCOL(x)))

@@ -1,28 +1,23 @@
 #' Methods for fitted models
 #'
-#' Fits from [arma_lm()] and [arma_glm()] have the methods of `lm` and `glm` fits, with the same
-#' arguments and results: `print`, `summary`, `coef`, `vcov`, `confint`, `predict`, `fitted`,
-#' `residuals`, `weights`, `deviance`, `logLik`, `nobs`, `formula`, `family`, `model.frame`,
-#' `model.matrix`, `hatvalues`, `update`, `plot`, `tidy` and `glance`. They work with the sandwich
-#' package's robust standard errors, and can be saved with [saveRDS()].
+#' A fit from [arma_lm()] is an `lm` object, and one from [arma_glm()] a `glm` object, so R's own
+#' methods and those of other packages apply. This page has what they offer beyond those.
 #'
-#' The fits do not inherit from `lm`, because they hold no QR decomposition. `anova`, `add1`,
-#' `drop1`, `step`, `alias`, `effects`, `influence`, `rstandard`, `rstudent`, `cooks.distance`,
-#' `dfbeta` and `dfbetas` compute one, and so run at R's own speed. So does `as_stats_fit()`, which
-#' returns an ordinary `lm` or `glm` object, for any other function.
+#' The parts `qr` and `effects` are computed when they are first read, once, in about the time that
+#' `lm()` takes. `summary()`, `vcov()` and predictions for new data do not normally need them; the
+#' influence measures and [saveRDS()] do.
 #'
-#' Two differ from R's. `hatvalues()` gives 0 for a row with zero weight, where R leaves the row
-#' out. `predict()` has only the arguments below, and warns that it ignores any other.
+#' `as_stats_fit()` returns the fit with R's classes alone, and a call to `lm()` or `glm()`. A saved
+#' fit that does not inherit from `lm` has the methods of base R and sandwich; pass it through
+#' `as_stats_fit()` for those of other packages.
 #'
 #' @param object,x A fit from [arma_lm()] or [arma_glm()].
 #' @param newdata A data frame of predictors, or `NULL` for the data of the fit.
 #' @param se.fit A logical: whether to return standard errors too.
 #' @param type A string: the scale of the predictions. `"terms"` gives each term's contribution.
-#' @param interval A string: which interval to give. For `arma_glm`, the confidence interval is
-#'   found on the scale of the link and then transformed.
+#' @param interval A string: which interval to give. It is found on the scale of the link, and then
+#'   transformed.
 #' @param level,conf.level A number between 0 and 1: the confidence level.
-#' @param weights A numeric vector or a one-sided formula: the weights of the new observations, for
-#'   prediction intervals.
 #' @param dispersion A number, or `NULL` to use the family's or the estimated one.
 #' @param na.action A function that handles missing values in `newdata`.
 #' @param parm A character or index vector that selects coefficients.
@@ -33,98 +28,73 @@
 #' @param ... Further arguments of the method for `lm` or `glm`.
 #' @return What the method for `lm` or `glm` returns. `tidy()` and `glance()` return tibbles.
 #' @examples
-#' fit <- arma_lm(mpg ~ wt, mtcars)
-#' predict(fit, data.frame(wt = 2:4), interval = "prediction")
-#' tidy(fit, conf.int = TRUE)
-#' anova(fit)
-#' kappa(as_stats_fit(fit))
-#' @importFrom stats confint deviance family formula hatvalues logLik model.frame model.matrix
-#' @importFrom stats case.names extractAIC nobs predict residuals vcov weights
+#' fit <- arma_glm(am ~ wt, binomial, mtcars)
+#' predict(fit, data.frame(wt = 2:4), "response", interval = "confidence")
+#' confint(fit, method = "wald")
+#' tidy(fit, exponentiate = TRUE)
+#' @importFrom stats confint predict
 #' @name arma_fit-methods
 NULL
 
-# The fit under the classes of stats, for the methods there that need no QR.
-in_stats_class <- function(object) {
-  if (!identical(object$format, fit_format)) {
-    abort("format", "This fit was saved by a newer armabridge.", "Update armabridge.")
-  }
-  classes <- if (inherits(object, "arma_glm")) "glm" else if (is.matrix(object$coefficients)) "mlm"
-  `class<-`(object, c(classes, "lm"))
+in_stats_class <- function(fit) {
+  fit <- current_fit(fit)
+  `class<-`(fit, intersect(class(fit), c("mlm", "glm", "lm")))
 }
 
-kept_first <- function(object) union(object$kept, seq_len(NROW(object$coefficients)))
-
-# summary.glm() and labels() read only the triangle and the pivot of a QR, and those we have.
-with_triangle <- function(object) {
+#' @rdname arma_fit-methods
+#' @export
+as_stats_fit <- function(object) {
+  if (!inherits(object, "arma_fit")) {
+    abort("argument", "`object` must be a fit from arma_lm() or arma_glm().")
+  }
   fit <- in_stats_class(object)
-  dropped <- matrix(0, object$rank, length(object$coefficients) - object$rank)
-  fit$qr <- list(qr = cbind(object$R, dropped), rank = object$rank, pivot = kept_first(object))
+  # update(), and whatever refits through it, must get the same class again.
+  fit$call[[1L]] <- if (inherits(fit, "glm")) quote(stats::glm) else quote(stats::lm)
   fit
 }
 
+#' @rdname arma_fit-methods
 #' @export
-print.arma_fit <- function(x, ...) {
-  print(in_stats_class(x), ...)
-  invisible(x)
-}
-
-#' @export
-plot.arma_fit <- function(x, ...) plot(with_qr(x), ...)
-
-#' @export
-residuals.arma_fit <- function(object, ...) {
-  partial <- identical(c(...)[1L], "partial") || identical(list(...)$type, "partial")
-  stats::residuals(if (partial) with_qr(object) else in_stats_class(object), ...)
-}
-
-#' @export
-weights.arma_fit <- function(object, ...) stats::weights(in_stats_class(object), ...)
-
-#' @export
-deviance.arma_fit <- function(object, ...) stats::deviance(in_stats_class(object), ...)
-
-#' @export
-logLik.arma_fit <- function(object, ...) stats::logLik(in_stats_class(object), ...)
-
-#' @export
-nobs.arma_fit <- function(object, ...) stats::nobs(in_stats_class(object), ...)
-
-#' @export
-extractAIC.arma_fit <- function(fit, scale = 0, k = 2, ...) {
-  stats::extractAIC(in_stats_class(fit), scale, k, ...)
-}
-
-#' @export
-case.names.arma_fit <- function(object, ...) stats::case.names(in_stats_class(object), ...)
-
-#' @export
-labels.arma_fit <- function(object, ...) labels(with_triangle(object), ...)
-
-#' @export
-formula.arma_fit <- function(x, ...) stats::formula(in_stats_class(x), ...)
-
-#' @export
-family.arma_fit <- function(object, ...) stats::family(in_stats_class(object), ...)
-
-#' @export
-model.frame.arma_fit <- function(formula, ...) stats::model.frame(in_stats_class(formula), ...)
-
-#' @export
-model.matrix.arma_fit <- function(object, ...) stats::model.matrix(in_stats_class(object), ...)
-
-# One value for each row of the model matrix; a row with zero weight has no leverage.
-#' @export
-hatvalues.arma_fit <- function(model, ...) {
-  hat <- unscaled_variances(model, stats::model.matrix(model)) * (model$weights %||% 1)
-  padded <- stats::naresid(model$na.action, hat)
-  replace(padded, is.na(padded), 0)
-}
-
-# The diagonal of x (X'WX)^-1 x'.
-unscaled_variances <- function(object, x) {
-  if (object$rank == 0L) {
-    return(stats::setNames(numeric(nrow(x)), rownames(x)))
+predict.arma_glm <- function(object, newdata = NULL, type = c("link", "response", "terms"),
+                             se.fit = FALSE, dispersion = NULL,
+                             interval = c("none", "confidence"), level = 0.95,
+                             na.action = stats::na.pass, ...) {
+  type <- match.arg(type)
+  with_interval <- match.arg(interval) != "none" && type != "terms"
+  check_level(level)
+  fit <- in_stats_class(object)
+  run <- function(...) {
+    if (is.null(newdata)) {
+      return(stats::predict.glm(fit, dispersion = dispersion, ...))
+    }
+    stats::predict.glm(fit, newdata, dispersion = dispersion, na.action = na.action, ...)
   }
-  solved <- backsolve(object$R, t(x[, object$kept, drop = FALSE]), transpose = TRUE)
-  stats::setNames(colSums(solved^2), rownames(x))
+  # R's logit functions refuse an empty vector.
+  if (identical(nrow(newdata), 0L) && type == "response") type <- "link"
+  if (!with_interval) {
+    return(run(type = type, se.fit = se.fit, ...))
+  }
+  link <- run(type = "link", se.fit = TRUE, ...)
+  to_scale <- if (type == "response") fit$family$linkinv else identity
+  half <- stats::qnorm((1 + level) / 2) * link$se.fit
+  ends <- list(to_scale(link$fit - half), to_scale(link$fit + half))
+  limits <- cbind(fit = to_scale(link$fit), lwr = do.call(pmin, ends), upr = do.call(pmax, ends))
+  if (se.fit) replace(run(type = type, se.fit = TRUE, ...), "fit", list(limits)) else limits
+}
+
+# car reads the first class here, and would use a t distribution.
+#' @exportS3Method car::outlierTest
+outlierTest.arma_glm <- function(model, ...) { # nolint: object_name_linter. A method of car.
+  car::outlierTest(in_stats_class(model), ...)
+}
+
+#' @rdname arma_fit-methods
+#' @export
+confint.arma_glm <- function(object, parm, level = 0.95, method = c("profile", "wald"), ...) {
+  check_level(level)
+  if (missing(parm)) parm <- names(object$coefficients)
+  if (match.arg(method) == "wald") {
+    return(stats::confint.default(current_fit(object), parm, level))
+  }
+  stats::confint(as_stats_fit(object), parm, level, ...)
 }

@@ -6,6 +6,20 @@ generics::tidy
 #' @export
 generics::glance
 
+# A fit with several responses, as a list of fits with one.
+split_responses <- function(object) {
+  object <- current_fit(object)
+  names <- colnames(object$coefficients) %||% character(ncol(object$coefficients))
+  one <- function(k) {
+    for (part in c("coefficients", "residuals", "fitted.values")) {
+      object[[part]] <- stats::setNames(object[[part]][, k], rownames(object[[part]]))
+    }
+    `class<-`(object, fit_classes(object))
+  }
+  names <- ifelse(nzchar(names), names, paste0("Y", seq_along(names)))
+  stats::setNames(lapply(seq_along(names), one), names)
+}
+
 by_response <- function(object, method, ...) {
   tables <- lapply(split_responses(object), method, ...)
   vctrs::vec_rbind(!!!tables, .names_to = "response")
@@ -15,7 +29,7 @@ by_response <- function(object, method, ...) {
 #' @export
 tidy.arma_fit <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...) {
   if (is.matrix(x$coefficients)) {
-    return(by_response(x, tidy, conf.int, conf.level, exponentiate, ...))
+    return(by_response(x, tidy.arma_fit, conf.int, conf.level, exponentiate, ...))
   }
   table <- unname(stats::coef(summary(x)))[match(seq_along(x$coefficients), x$kept), , drop = FALSE]
   scale <- if (exponentiate) exp else identity
@@ -31,6 +45,15 @@ tidy.arma_fit <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate =
   out
 }
 
+# broom's methods for `glm` warn of a class that they do not know.
+#' @export
+tidy.arma_glm <- tidy.arma_fit
+
+#' @exportS3Method generics::augment
+augment.arma_glm <- function(x, ...) { # nolint: object_name_linter. A method of generics.
+  generics::augment(in_stats_class(x), ...)
+}
+
 likelihood_columns <- function(x) {
   list(
     logLik = as.numeric(stats::logLik(x)), AIC = stats::AIC(x), BIC = stats::BIC(x),
@@ -41,7 +64,7 @@ likelihood_columns <- function(x) {
 #' @export
 glance.arma_lm <- function(x, ...) {
   if (is.matrix(x$coefficients)) {
-    return(by_response(x, glance))
+    return(by_response(x, glance.arma_lm))
   }
   fit <- summary(x)
   f <- unname(fit$fstatistic %||% rep(NA_real_, 3L))

@@ -41,21 +41,34 @@ at_each_size <- function(bench, group) {
 
 bench_linear <- function(blas) at_each_size(bench_linear_fit, paste("Regression,", blas))
 
-bench_formulas <- function(group, n, p, label) {
-  data <- regression_data(n, p)
-  linear <- data.frame(y = data$y, data$x[, -1L])
-  logistic <- data.frame(y = data$z, data$x[, -1L])
-  rounds <- if (n > 1000) 3L else 15L
+# With `factors`, there are still p columns in the model matrix.
+formula_data <- function(n, p, factors) {
+  data <- regression_data(n, if (factors) p - 12L else p)
+  columns <- data.frame(data$x[, -1L])
+  if (factors) columns[c("f", "g")] <- lapply(c(10L, 3L), function(k) factor(sample(k, n, TRUE)))
+  terms <- c(names(columns), if (factors) "X1:X2")
+  list(
+    formula = stats::reformulate(terms, "y"), linear = cbind(columns, y = data$y),
+    logistic = cbind(columns, y = data$z)
+  )
+}
+
+bench_formulas <- function(group, n, p, label, factors = FALSE) {
+  data <- formula_data(n, p, factors)
+  formula <- data$formula
+  fixest::setFixest_nthreads(parallel::detectCores())
+  large <- n > 1000
   rbind(
     compare(
-      group, paste("linear by formula,", label), rounds = rounds,
-      armabridge = armabridge::arma_lm(y ~ ., linear)$coefficients,
-      R = stats::lm(y ~ ., linear)$coefficients
+      group, paste("linear by formula,", label), rounds = if (large) 5L else 15L, memory = large,
+      armabridge = armabridge::arma_lm(formula, data$linear)$coefficients,
+      R = stats::lm(formula, data$linear)$coefficients,
+      feols = fixest::feols(formula, data$linear)$coefficients
     ),
     compare(
-      group, paste("logistic by formula,", label), rounds = rounds,
-      armabridge = armabridge::arma_glm(y ~ ., "binomial", logistic)$coefficients,
-      R = stats::glm(y ~ ., "binomial", logistic)$coefficients
+      group, paste("logistic by formula,", label), rounds = if (large) 3L else 15L, memory = large,
+      armabridge = armabridge::arma_glm(formula, "binomial", data$logistic)$coefficients,
+      R = stats::glm(formula, "binomial", data$logistic)$coefficients
     )
   )
 }
@@ -67,6 +80,7 @@ bench_models <- function(blas) {
   rbind(
     at_each_size(bench_logistic_fit, group),
     bench_formulas(group, 1e6, 20L, "1e6 x 20"),
+    bench_formulas(group, 1e6, 20L, "1e6 x 20 with factors", TRUE),
     bench_formulas(group, 100, 5L, "100 x 5"),
     compare(
       group, "linear, 1e6 x 20, rank-deficient", rounds = 5L, memory = TRUE,

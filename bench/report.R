@@ -6,7 +6,7 @@ describe_machine <- function() {
   }
   packages <- c(
     "armabridge", "cpp11", "Rcpp", "RcppArmadillo", "cpp11armadillo", "RcppEigen", "fastglm",
-    "mvnfast"
+    "mvnfast", "fixest", "biglm"
   )
   packages <- Filter(function(name) nzchar(system.file(package = name)), packages)
   versions <- vapply(packages, function(name) format(utils::packageVersion(name)), "")

@@ -38,7 +38,8 @@ parts <- alist(
   check = bench_check(), statistics = bench_statistics(),
   dropin = bench_dropin(), linear = bench_linear("default BLAS"),
   models = bench_models("default BLAS"), linear_reference = bench_linear("reference BLAS"),
-  models_reference = bench_models("reference BLAS"), scaling = bench_scaling()
+  models_reference = bench_models("reference BLAS"), scaling = bench_scaling(),
+  chunks = bench_chunks()
 )
 
 args <- commandArgs(trailingOnly = TRUE)
@@ -54,7 +55,7 @@ tryCatch(install_needs(read_needs("Config/Needs/bench")), error = function(e) {
 })
 install_armabridge(tempfile("library"))
 Sys.setenv(ARMABRIDGE_CACHE_DIR = tempfile("cache"))
-needs_no_kernels <- "^(linear|models|scaling|inline|package|check|statistics$|call$|call_)"
+needs_no_kernels <- "^(linear|models|scaling|chunks|inline|package|check|statistics$|call$|call_)"
 if (!all(grepl(needs_no_kernels, chosen))) build_kernels()
 
 results <- do.call(rbind, lapply(chosen, function(name) {

@@ -19,7 +19,11 @@ arma_glm(
   control = list(...),
   contrasts = NULL,
   singular.ok = TRUE,
-  ...
+  ...,
+  model = TRUE,
+  method = "glm.fit",
+  x = FALSE,
+  y = TRUE
 )
 
 arma_glm_fit(
@@ -33,7 +37,8 @@ arma_glm_fit(
   mustart = NULL,
   control = list(...),
   intercept = TRUE,
-  ...
+  ...,
+  singular.ok = TRUE
 )
 }
 \arguments{
@@ -41,7 +46,7 @@ arma_glm_fit(
 
 \item{family}{A family object such as \code{binomial("probit")}, a family function, or its name.}
 
-\item{data}{A data frame, list or environment that holds the variables.}
+\item{data}{A data frame, list or environment that holds the variables, or \code{\link[=arma_chunks]{arma_chunks()}}.}
 
 \item{weights}{A numeric vector of weights that are not negative, or \code{NULL}. Observations with
 zero weight are left out of the fit, but get fitted values.}
@@ -64,17 +69,24 @@ zero weight are left out of the fit, but get fitted values.}
 
 \item{...}{Numbers \code{epsilon} and \code{maxit}, if \code{control} is not given.}
 
-\item{x}{A numeric matrix of predictors. Add a column of ones for an intercept.}
+\item{model}{A logical: whether the fit keeps its model frame.}
 
-\item{y}{A numeric vector. For binomial data it may also be logical, a factor whose first level
-is failure, or a matrix of successes and failures.}
+\item{method}{A string or function. \code{"glm.fit"} stands for our fit, and \code{"model.frame"} returns
+that. With any other method, the call is passed on to \code{glm()}.}
+
+\item{x}{For \code{arma_glm_fit()}, a numeric matrix of predictors. For \code{arma_glm()}, a logical:
+whether the fit keeps the model matrix.}
+
+\item{y}{For \code{arma_glm_fit()}, a numeric vector; for binomial data it may also be logical, a
+factor whose first level is failure, or a matrix of successes and failures. For \code{arma_glm()}, a
+logical: whether the fit keeps the response.}
 
 \item{intercept}{A logical: whether the null model has an intercept.}
 }
 \value{
-\code{arma_glm_fit()} returns a list with the parts that \code{\link[=glm.fit]{glm.fit()}} has, except that \code{kept}
-and \code{R} stand in for \code{qr} and \code{effects}, as in \code{\link[=arma_lm_fit]{arma_lm_fit()}}, and with the logical
-\code{separated}. \code{arma_glm()} adds the model's description, and has the class \code{arma_glm}: see
+\code{arma_glm_fit()} returns a list with the parts that \code{\link[=glm.fit]{glm.fit()}} has, so it can be the
+\code{method} of \code{glm()}. \code{kept} and \code{R} are as in \code{\link[=arma_lm_fit]{arma_lm_fit()}}, and \code{separated} is a logical.
+\code{arma_glm()} returns a \code{glm} object with these parts and the class \code{arma_glm}: see
 \link{arma_fit-methods}.
 }
 \description{

@@ -14,15 +14,21 @@ arma_lm(
   offset,
   contrasts = NULL,
   singular.ok = TRUE,
-  tol = 1e-07
+  tol = 1e-07,
+  method = "qr",
+  model = TRUE,
+  x = FALSE,
+  y = FALSE,
+  qr = TRUE
 )
 
 arma_lm_fit(x, y, weights = NULL, offset = NULL, tol = 1e-07)
 }
 \arguments{
-\item{formula}{A formula. The response may be a matrix, for several responses.}
+\item{formula}{A formula. The response may be a matrix, for several responses. A date or time
+counts as its number.}
 
-\item{data}{A data frame, list or environment that holds the variables.}
+\item{data}{A data frame, list or environment that holds the variables, or \code{\link[=arma_chunks]{arma_chunks()}}.}
 
 \item{subset}{A logical or index vector that selects observations, evaluated in \code{data}.}
 
@@ -40,15 +46,22 @@ zero weight are left out of the fit, but get fitted values.}
 \item{tol}{A number. A column is dropped if the earlier ones leave less than this share of its
 length unexplained. Values below 1e-14 act as 1e-14.}
 
-\item{x}{A numeric matrix of predictors. Add a column of ones for an intercept.}
+\item{method}{A string: \code{"qr"}, which stands for the fit, or \code{"model.frame"}.}
 
-\item{y}{A numeric vector, or a matrix with a column for each response.}
+\item{model, qr}{Logicals: whether the fit keeps its model frame, and its QR decomposition.}
+
+\item{x}{For \code{arma_lm_fit()}, a numeric matrix of predictors; add a column of ones for an
+intercept. For \code{arma_lm()}, a logical: whether the fit keeps the model matrix.}
+
+\item{y}{For \code{arma_lm_fit()}, a numeric vector, or a matrix with a column for each response. For
+\code{arma_lm()}, a logical: whether the fit keeps the response.}
 }
 \value{
 \code{arma_lm_fit()} returns a list with \code{coefficients}, \code{residuals}, \code{fitted.values},
 \code{rank}, \code{df.residual}, \code{weights}, \code{kept} (the positions of the columns that were not dropped)
 and \code{R} (the triangular factor of those columns; \code{chol2inv(R)} is their unscaled covariance).
-\code{arma_lm()} adds the model's description, and has the class \code{arma_lm}: see \link{arma_fit-methods}.
+\code{arma_lm()} returns an \code{lm} object that also has \code{kept}, \code{R} and the class \code{arma_lm}: see
+\link{arma_fit-methods}.
 }
 \description{
 \code{arma_lm()} is a faster and more accurate \code{\link[=lm]{lm()}}, and \code{arma_lm_fit()} the same for \code{\link[=lm.fit]{lm.fit()}}

@@ -5,11 +5,39 @@
 #include "cpp11/declarations.hpp"
 #include <R_ext/Visibility.h>
 
-// fit_glm.cpp
-cpp11::list fit_glm_(const arma::mat& x, const arma::vec& y, SEXP family, const arma::vec& weights, const arma::vec& offset, arma::vec start, arma::vec eta_start, double epsilon, int max_iterations, bool intercept, bool tuned_blas);
-extern "C" SEXP _armabridge_fit_glm_(SEXP x, SEXP y, SEXP family, SEXP weights, SEXP offset, SEXP start, SEXP eta_start, SEXP epsilon, SEXP max_iterations, SEXP intercept, SEXP tuned_blas) {
+// fit_chunks.cpp
+cpp11::list sum_rows_(const arma::mat& x, SEXP terms, const arma::vec& y, const arma::vec& weights);
+extern "C" SEXP _armabridge_sum_rows_(SEXP x, SEXP terms, SEXP y, SEXP weights) {
   BEGIN_CPP11
-    return cpp11::as_sexp(fit_glm_(cpp11::as_cpp<cpp11::decay_t<const arma::mat&>>(x), cpp11::as_cpp<cpp11::decay_t<const arma::vec&>>(y), cpp11::as_cpp<cpp11::decay_t<SEXP>>(family), cpp11::as_cpp<cpp11::decay_t<const arma::vec&>>(weights), cpp11::as_cpp<cpp11::decay_t<const arma::vec&>>(offset), cpp11::as_cpp<cpp11::decay_t<arma::vec>>(start), cpp11::as_cpp<cpp11::decay_t<arma::vec>>(eta_start), cpp11::as_cpp<cpp11::decay_t<double>>(epsilon), cpp11::as_cpp<cpp11::decay_t<int>>(max_iterations), cpp11::as_cpp<cpp11::decay_t<bool>>(intercept), cpp11::as_cpp<cpp11::decay_t<bool>>(tuned_blas)));
+    return cpp11::as_sexp(sum_rows_(cpp11::as_cpp<cpp11::decay_t<const arma::mat&>>(x), cpp11::as_cpp<cpp11::decay_t<SEXP>>(terms), cpp11::as_cpp<cpp11::decay_t<const arma::vec&>>(y), cpp11::as_cpp<cpp11::decay_t<const arma::vec&>>(weights)));
+  END_CPP11
+}
+// fit_chunks.cpp
+cpp11::list add_sums_(const cpp11::list& a, const cpp11::list& b);
+extern "C" SEXP _armabridge_add_sums_(SEXP a, SEXP b) {
+  BEGIN_CPP11
+    return cpp11::as_sexp(add_sums_(cpp11::as_cpp<cpp11::decay_t<const cpp11::list&>>(a), cpp11::as_cpp<cpp11::decay_t<const cpp11::list&>>(b)));
+  END_CPP11
+}
+// fit_chunks.cpp
+cpp11::list solve_sums_(const cpp11::list& sums, arma::uword used, double tol);
+extern "C" SEXP _armabridge_solve_sums_(SEXP sums, SEXP used, SEXP tol) {
+  BEGIN_CPP11
+    return cpp11::as_sexp(solve_sums_(cpp11::as_cpp<cpp11::decay_t<const cpp11::list&>>(sums), cpp11::as_cpp<cpp11::decay_t<arma::uword>>(used), cpp11::as_cpp<cpp11::decay_t<double>>(tol)));
+  END_CPP11
+}
+// fit_chunks.cpp
+arma::vec multiply_(const arma::mat& x, SEXP terms, const arma::vec& beta);
+extern "C" SEXP _armabridge_multiply_(SEXP x, SEXP terms, SEXP beta) {
+  BEGIN_CPP11
+    return cpp11::as_sexp(multiply_(cpp11::as_cpp<cpp11::decay_t<const arma::mat&>>(x), cpp11::as_cpp<cpp11::decay_t<SEXP>>(terms), cpp11::as_cpp<cpp11::decay_t<const arma::vec&>>(beta)));
+  END_CPP11
+}
+// fit_glm.cpp
+cpp11::list fit_glm_(const arma::mat& x, SEXP terms, const arma::vec& y, SEXP family, const arma::vec& weights, const arma::vec& offset, arma::vec start, arma::vec eta_start, double epsilon, int max_iterations, bool intercept, bool tuned_blas);
+extern "C" SEXP _armabridge_fit_glm_(SEXP x, SEXP terms, SEXP y, SEXP family, SEXP weights, SEXP offset, SEXP start, SEXP eta_start, SEXP epsilon, SEXP max_iterations, SEXP intercept, SEXP tuned_blas) {
+  BEGIN_CPP11
+    return cpp11::as_sexp(fit_glm_(cpp11::as_cpp<cpp11::decay_t<const arma::mat&>>(x), cpp11::as_cpp<cpp11::decay_t<SEXP>>(terms), cpp11::as_cpp<cpp11::decay_t<const arma::vec&>>(y), cpp11::as_cpp<cpp11::decay_t<SEXP>>(family), cpp11::as_cpp<cpp11::decay_t<const arma::vec&>>(weights), cpp11::as_cpp<cpp11::decay_t<const arma::vec&>>(offset), cpp11::as_cpp<cpp11::decay_t<arma::vec>>(start), cpp11::as_cpp<cpp11::decay_t<arma::vec>>(eta_start), cpp11::as_cpp<cpp11::decay_t<double>>(epsilon), cpp11::as_cpp<cpp11::decay_t<int>>(max_iterations), cpp11::as_cpp<cpp11::decay_t<bool>>(intercept), cpp11::as_cpp<cpp11::decay_t<bool>>(tuned_blas)));
   END_CPP11
 }
 // fit_glm.cpp
@@ -20,10 +48,17 @@ extern "C" SEXP _armabridge_is_binary_(SEXP y) {
   END_CPP11
 }
 // fit_lm.cpp
-cpp11::list fit_lm_(const arma::mat& x, const arma::mat& y, const arma::vec& weights, const arma::vec& offset, double tol, bool tuned_blas);
-extern "C" SEXP _armabridge_fit_lm_(SEXP x, SEXP y, SEXP weights, SEXP offset, SEXP tol, SEXP tuned_blas) {
+cpp11::list fit_lm_(const arma::mat& x, SEXP terms, const arma::mat& y, const arma::vec& weights, const arma::vec& offset, double tol, bool tuned_blas);
+extern "C" SEXP _armabridge_fit_lm_(SEXP x, SEXP terms, SEXP y, SEXP weights, SEXP offset, SEXP tol, SEXP tuned_blas) {
   BEGIN_CPP11
-    return cpp11::as_sexp(fit_lm_(cpp11::as_cpp<cpp11::decay_t<const arma::mat&>>(x), cpp11::as_cpp<cpp11::decay_t<const arma::mat&>>(y), cpp11::as_cpp<cpp11::decay_t<const arma::vec&>>(weights), cpp11::as_cpp<cpp11::decay_t<const arma::vec&>>(offset), cpp11::as_cpp<cpp11::decay_t<double>>(tol), cpp11::as_cpp<cpp11::decay_t<bool>>(tuned_blas)));
+    return cpp11::as_sexp(fit_lm_(cpp11::as_cpp<cpp11::decay_t<const arma::mat&>>(x), cpp11::as_cpp<cpp11::decay_t<SEXP>>(terms), cpp11::as_cpp<cpp11::decay_t<const arma::mat&>>(y), cpp11::as_cpp<cpp11::decay_t<const arma::vec&>>(weights), cpp11::as_cpp<cpp11::decay_t<const arma::vec&>>(offset), cpp11::as_cpp<cpp11::decay_t<double>>(tol), cpp11::as_cpp<cpp11::decay_t<bool>>(tuned_blas)));
+  END_CPP11
+}
+// fit_lm.cpp
+arma::mat qr_corner_(const arma::mat& top, const arma::mat& R);
+extern "C" SEXP _armabridge_qr_corner_(SEXP top, SEXP R) {
+  BEGIN_CPP11
+    return cpp11::as_sexp(qr_corner_(cpp11::as_cpp<cpp11::decay_t<const arma::mat&>>(top), cpp11::as_cpp<cpp11::decay_t<const arma::mat&>>(R)));
   END_CPP11
 }
 // fit_lm.cpp
@@ -31,6 +66,13 @@ std::string kernel_name_();
 extern "C" SEXP _armabridge_kernel_name_() {
   BEGIN_CPP11
     return cpp11::as_sexp(kernel_name_());
+  END_CPP11
+}
+// lazy.cpp
+SEXP lazy_numbers_(SEXP size, SEXP compute, SEXP corner, SEXP attributes);
+extern "C" SEXP _armabridge_lazy_numbers_(SEXP size, SEXP compute, SEXP corner, SEXP attributes) {
+  BEGIN_CPP11
+    return cpp11::as_sexp(lazy_numbers_(cpp11::as_cpp<cpp11::decay_t<SEXP>>(size), cpp11::as_cpp<cpp11::decay_t<SEXP>>(compute), cpp11::as_cpp<cpp11::decay_t<SEXP>>(corner), cpp11::as_cpp<cpp11::decay_t<SEXP>>(attributes)));
   END_CPP11
 }
 // library.cpp
@@ -65,20 +107,29 @@ extern "C" SEXP _armabridge_end_process_group_(SEXP leader) {
 
 extern "C" {
 static const R_CallMethodDef CallEntries[] = {
+    {"_armabridge_add_sums_",          (DL_FUNC) &_armabridge_add_sums_,           2},
     {"_armabridge_end_process_group_", (DL_FUNC) &_armabridge_end_process_group_,  1},
-    {"_armabridge_fit_glm_",           (DL_FUNC) &_armabridge_fit_glm_,           11},
-    {"_armabridge_fit_lm_",            (DL_FUNC) &_armabridge_fit_lm_,             6},
+    {"_armabridge_fit_glm_",           (DL_FUNC) &_armabridge_fit_glm_,           12},
+    {"_armabridge_fit_lm_",            (DL_FUNC) &_armabridge_fit_lm_,             7},
     {"_armabridge_is_binary_",         (DL_FUNC) &_armabridge_is_binary_,          1},
     {"_armabridge_kernel_name_",       (DL_FUNC) &_armabridge_kernel_name_,        0},
+    {"_armabridge_lazy_numbers_",      (DL_FUNC) &_armabridge_lazy_numbers_,       4},
+    {"_armabridge_multiply_",          (DL_FUNC) &_armabridge_multiply_,           3},
     {"_armabridge_open_library_",      (DL_FUNC) &_armabridge_open_library_,       1},
+    {"_armabridge_qr_corner_",         (DL_FUNC) &_armabridge_qr_corner_,          2},
+    {"_armabridge_solve_sums_",        (DL_FUNC) &_armabridge_solve_sums_,         3},
     {"_armabridge_start_monitor_",     (DL_FUNC) &_armabridge_start_monitor_,      1},
+    {"_armabridge_sum_rows_",          (DL_FUNC) &_armabridge_sum_rows_,           4},
     {"_armabridge_widest_kernels_",    (DL_FUNC) &_armabridge_widest_kernels_,     0},
     {NULL, NULL, 0}
 };
 }
 
+void register_lazy_numbers(DllInfo* dll);
+
 extern "C" attribute_visible void R_init_armabridge(DllInfo* dll){
   R_registerRoutines(dll, NULL, CallEntries, NULL, NULL);
   R_useDynamicSymbols(dll, FALSE);
+  register_lazy_numbers(dll);
   R_forceSymbols(dll, TRUE);
 }

@@ -2,6 +2,8 @@
 #include <armabridge.hpp>
 #include <armabridge/models/glm.hpp>
 
+#include "terms.h"
+
 using namespace cpp11::literals;
 
 namespace {
@@ -43,14 +45,16 @@ class r_family : public armabridge::family_base {
 }  // namespace
 
 /// `family` is either the positions of a distribution and a link, or a list of R functions.
-[[cpp11::register]] cpp11::list fit_glm_(const arma::mat& x, const arma::vec& y, SEXP family,
-                                         const arma::vec& weights, const arma::vec& offset,
-                                         arma::vec start, arma::vec eta_start, double epsilon,
-                                         int max_iterations, bool intercept, bool tuned_blas) {
+[[cpp11::register]] cpp11::list fit_glm_(const arma::mat& x, SEXP terms, const arma::vec& y,
+                                         SEXP family, const arma::vec& weights,
+                                         const arma::vec& offset, arma::vec start,
+                                         arma::vec eta_start, double epsilon, int max_iterations,
+                                         bool intercept, bool tuned_blas) {
   const armabridge::glm_control control{epsilon,    max_iterations,   intercept,
                                         tuned_blas, std::move(start), std::move(eta_start)};
   const auto fit_with = [&](const armabridge::family_base& law) {
-    return armabridge::fit_glm(x, y, law, weights, offset, control);
+    return armabridge::detail::fit_generalised(read_predictors(x, terms), y, law, weights, offset,
+                                               control);
   };
   const auto native = [&] {
     const cpp11::integers codes(family);
@@ -75,6 +79,7 @@ class r_family : public armabridge::family_base {
       "converged"_nm = fit.converged,
       "boundary"_nm = fit.boundary,
       "separated"_nm = fit.separated,
+      "previous"_nm = fit.previous,
   });
 }
 

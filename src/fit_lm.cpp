@@ -1,6 +1,8 @@
 #include <armabridge.hpp>
 #include <armabridge/models/lm.hpp>
 
+#include "terms.h"
+
 using namespace cpp11::literals;
 
 namespace {
@@ -13,7 +15,7 @@ cpp11::sexp by_response(const cpp11::sexp& matrix) {
 
 }  // namespace
 
-[[cpp11::register]] cpp11::list fit_lm_(const arma::mat& x, const arma::mat& y,
+[[cpp11::register]] cpp11::list fit_lm_(const arma::mat& x, SEXP terms, const arma::mat& y,
                                         const arma::vec& weights, const arma::vec& offset,
                                         double tol, bool tuned_blas) {
   // These two are as long as the data, so the fit writes them straight into R's memory.
@@ -22,7 +24,8 @@ cpp11::sexp by_response(const cpp11::sexp& matrix) {
   armabridge::lm_fit fit;
   fit.fitted = arma::mat(fitted->memptr(), y.n_rows, y.n_cols, false, true);
   fit.residuals = arma::mat(residuals->memptr(), y.n_rows, y.n_cols, false, true);
-  armabridge::fit_lm_into(fit, x, y, weights, offset, {tol, tuned_blas});
+  armabridge::detail::fit_linear(fit, read_predictors(x, terms), y, weights, offset,
+                                 {tol, tuned_blas});
   // Whether a move keeps the memory is up to Armadillo's version.
   if (fit.fitted.memptr() != fitted->memptr()) fitted = fit.fitted;
   if (fit.residuals.memptr() != residuals->memptr()) residuals = fit.residuals;
@@ -36,6 +39,30 @@ cpp11::sexp by_response(const cpp11::sexp& matrix) {
       "kept"_nm = armabridge::indices(fit.kept),
       "R"_nm = fit.R,
   });
+}
+
+/// The top left corner of lm()'s `qr$qr`, from the triangular factor and as many rows of the
+/// weighted predictors. Empty if rounding could decide the sign of a reflection.
+///
+/// The reflections that make X triangular also do so to its orthonormal basis Q, where the length
+/// of each column and the products between columns are known without the other rows.
+[[cpp11::register]] arma::mat qr_corner_(const arma::mat& top, const arma::mat& R) {
+  const arma::uword side = R.n_cols;
+  const arma::mat unit = arma::normalise(R);
+  if (!(arma::rcond(unit) > 1e-5)) return {};
+  arma::mat Q = arma::solve(arma::trimatl(R.t()), top.t(), arma::solve_opts::fast).t();
+  for (arma::uword j = 0; j < side; ++j) {
+    if (!(std::abs(Q(j, j)) > 1e-9)) return {};
+    const double sign = Q(j, j) > 0 ? 1 : -1;
+    const double first = 1 + std::abs(Q(j, j));
+    const arma::uword rest = side - j - 1;
+    Q.col(j).tail(rest) *= sign;
+    for (arma::uword k = j + 1; k < side; ++k) {
+      Q.col(k).tail(rest) -= Q.col(j).tail(rest) * (Q(j, k) / first);
+    }
+    Q.row(j).tail(rest + 1) = -sign * R.row(j).tail(rest + 1);
+  }
+  return Q;
 }
 
 [[cpp11::register]] std::string kernel_name_() { return armabridge::detail::choose_kernels().name; }

@@ -35,7 +35,29 @@ expect_same_methods <- function(ours, theirs, newdata) {
   )
   expect_like(ours, theirs, list(model.matrix(fit), formula(fit), predict(fit)))
   expect_like(ours, theirs, lapply(predict(fit, newdata, se.fit = TRUE), unname))
-  expect_like(ours, theirs, rstandard(if (inherits(fit, "lm")) fit else as_stats_fit(fit)))
+  expect_like(ours, theirs, rstandard(fit))
   ours$call <- theirs$call
   expect_like(ours, theirs, utils::capture.output(fit, summary(fit)))
+}
+
+# The certified coefficients and standard errors of each of NIST's linear data sets.
+nist_problems <- function() {
+  folder <- Sys.getenv("ARMABRIDGE_NIST_DIR", test_path("..", "..", "..", "shared", "nist"))
+  if (!dir.exists(folder) && nzchar(Sys.getenv("ARMABRIDGE_NIST_DIR"))) stop("No folder ", folder)
+  skip_if_not(
+    dir.exists(folder), "Set ARMABRIDGE_NIST_DIR to a folder of NIST's linear StRD files."
+  )
+  paths <- list.files(folder, "[.]dat$", full.names = TRUE)
+  expect_length(paths, 11L)
+  lapply(paths, function(path) {
+    lines <- readLines(path)
+    certified <- read.table(text = grep("^\\s*B[0-9]+\\s", lines[31:60], value = TRUE))
+    data <- read.table(text = lines[-(1:60)])
+    powers <- as.integer(sub("B", "", certified[[1L]]))
+    x <- if (ncol(data) > 2L) cbind(1, as.matrix(data[-1L])) else outer(data[[2L]], powers, `^`)
+    list(
+      name = basename(path), x = x, y = data[[1L]], coefficients = certified[[2L]],
+      errors = certified[[3L]], digits = if (grepl("Filip", path)) 7 else 12
+    )
+  })
 }

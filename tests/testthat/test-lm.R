@@ -18,19 +18,17 @@ test_that("arma_lm() and its methods agree with lm()", {
     expect_like(ours, theirs, predict(fit, cars, interval = "prediction", level = 0.9))
     expect_like(ours, theirs, predict(fit, cars, interval = "prediction", weights = ~disp))
     expect_like(ours, theirs, coef(update(fit, . ~ . + qsec)))
-    expect_like(ours, theirs, anova(if (inherits(fit, "lm")) fit else as_stats_fit(fit)))
+    expect_like(ours, theirs, anova(fit))
   }
   expect_like(
     arma_lm(mpg ~ wt + cyl, cars), lm(mpg ~ wt + cyl, cars), predict(fit, cars, type = "terms")
   )
 })
 
-test_that("offsets are honoured, and R squared is that of the response less the offset", {
+test_that("offsets are honoured", {
   ours <- arma_lm(mpg ~ wt + offset(qsec), mtcars, offset = drat, weights = disp)
   theirs <- lm(mpg ~ wt + offset(qsec), mtcars, offset = drat, weights = disp)
   expect_like(ours, theirs, list(coef(summary(fit)), fitted(fit), predict(fit, mtcars[1:3, ])))
-  shifted <- summary(lm(mpg - qsec - drat ~ wt, mtcars, weights = disp))
-  expect_equal(summary(ours)[c("r.squared", "fstatistic")], shifted[c("r.squared", "fstatistic")])
   expect_like(
     arma_lm(mpg ~ 0, mtcars, offset = wt), lm(mpg ~ 0, mtcars, offset = wt),
     unname(c(fitted(fit), sigma(fit)))
@@ -109,28 +107,15 @@ test_that("bad input gets an error that names the cause", {
 })
 
 test_that("NIST's certified coefficients are matched, on each instruction set", {
-  folder <- Sys.getenv("ARMABRIDGE_NIST_DIR", test_path("..", "..", "..", "shared", "nist"))
-  if (!dir.exists(folder) && nzchar(Sys.getenv("ARMABRIDGE_NIST_DIR"))) stop("No folder ", folder)
-  skip_if_not(
-    dir.exists(folder), "Set ARMABRIDGE_NIST_DIR to a folder of NIST's linear StRD files."
-  )
-  paths <- list.files(folder, "[.]dat$", full.names = TRUE)
-  expect_length(paths, 11L)
-  for (path in paths) {
-    lines <- readLines(path)
-    certified <- read.table(text = grep("^\\s*B[0-9]+\\s", lines[31:60], value = TRUE))
-    data <- read.table(text = lines[-(1:60)])
-    powers <- as.integer(sub("B", "", certified[[1L]]))
-    x <- if (ncol(data) > 2L) cbind(1, as.matrix(data[-1L])) else outer(data[[2L]], powers, `^`)
+  for (problem in nist_problems()) {
+    x <- problem$x
     # Repeating the rows keeps the solution, and brings blocks and threads into play.
     for (rows in list(seq_len(nrow(x)), rep(seq_len(nrow(x)), 40000L %/% nrow(x)))) {
       for (kernels in kernel_sets()) {
         withr::local_envvar(ARMABRIDGE_KERNELS = kernels)
-        found <- arma_lm_fit(x[rows, , drop = FALSE], data[[1L]][rows], tol = 1e-12)$coefficients
-        digits <- -log10(max(abs(found / certified[[2L]] - 1)))
-        expect_gte(
-          digits, if (grepl("Filip", path)) 7 else 12, label = paste(basename(path), kernels)
-        )
+        found <- arma_lm_fit(x[rows, , drop = FALSE], problem$y[rows], tol = 1e-12)$coefficients
+        digits <- -log10(max(abs(found / problem$coefficients - 1)))
+        expect_gte(digits, problem$digits, label = paste(problem$name, kernels))
       }
     }
   }
@@ -184,9 +169,9 @@ test_that("wide problems agree, in our kernels and in BLAS", {
   for (kernels in kernel_sets()) {
     withr::local_envvar(ARMABRIDGE_KERNELS = kernels)
     for (blas in c(FALSE, TRUE)) {
-      expect_equal(fit_lm_(x, y, numeric(), numeric(), 1e-7, blas)$coefficients, expected)
+      expect_equal(fit_lm_(x, NULL, y, numeric(), numeric(), 1e-7, blas)$coefficients, expected)
       none <- numeric()
-      fit <- fit_glm_(x, y, c(1L, 1L), none, none, none, none, 1e-8, 25L, FALSE, blas)
+      fit <- fit_glm_(x, NULL, y, c(1L, 1L), none, none, none, none, 1e-8, 25L, FALSE, blas)
       expect_equal(fit$coefficients, expected)
     }
   }

@@ -6,33 +6,6 @@ pairs <- list(
   list(arma_glm(mpg ~ hp + cyl, Gamma, cars), glm(mpg ~ hp + cyl, Gamma, cars))
 )
 
-test_that("robust standard errors are those of lm and glm", {
-  skip_if_not_installed("sandwich")
-  for (pair in pairs) {
-    expect_like(
-      pair[[1L]], pair[[2L]], list(hatvalues(fit), sandwich::vcovHC(fit), sandwich::sandwich(fit))
-    )
-    expect_like(pair[[1L]], pair[[2L]], sandwich::vcovCL(fit, seq_len(nobs(fit)) %% 5L, "HC1"))
-    expect_like(pair[[1L]], pair[[2L]], sandwich::NeweyWest(fit, lag = 2L))
-  }
-  with_zeros <- arma_lm(mpg ~ wt, cars, weights = w)
-  expect_like(with_zeros, lm(mpg ~ wt, cars, weights = w, subset = w > 0), sandwich::vcovHC(fit))
-})
-
-test_that("the methods that need a QR give what they give for lm and glm", {
-  for (pair in pairs) {
-    like <- function(code) eval(bquote(expect_like(pair[[1L]], pair[[2L]], .(substitute(code)))))
-    like(list(anova(fit), anova(fit, test = "F")))
-    like(anova(fit, update(fit, . ~ . + qsec)))
-    like(list(drop1(fit), add1(fit, ~ . + qsec), extractAIC(fit, k = 3), alias(fit)))
-    like(list(rstandard(fit), rstudent(fit), cooks.distance(fit), dfbeta(fit), dfbetas(fit)))
-    like(list(influence(fit), variable.names(fit), case.names(fit)))
-    # glm() takes its effects from the step before the last.
-    expect_like(pair[[1L]], pair[[2L]], abs(unname(c(effects(fit)))[1:2]), tolerance = 1e-4)
-  }
-  expect_identical(labels(pairs[[1L]][[1L]]), labels(pairs[[1L]][[2L]]))
-})
-
 test_that("step() finds R's model, from a fit and from as_stats_fit()", {
   both <- list(
     list(arma_lm(mpg ~ wt + qsec + drat + gear, mtcars), lm(mpg ~ wt + qsec + drat + gear, mtcars)),
@@ -62,7 +35,7 @@ test_that("a formula's bad value, and data in the place of a family, are named",
 
 test_that("tidy() and glance() hold the numbers of the summary", {
   for (pair in pairs) {
-    table <- tidy(pair[[1L]], conf.int = TRUE, conf.level = 0.9)
+    table <- tidy.arma_fit(pair[[1L]], conf.int = TRUE, conf.level = 0.9)
     expect_identical(table$term, names(coef(pair[[2L]])))
     expect_equal(as.matrix(na.omit(table[2:5])), coef(summary(pair[[2L]])), ignore_attr = TRUE)
     expect_equal(

@@ -37,6 +37,13 @@ test_that("what was saved in format 1 still opens", {
   saved <- readRDS(test_path("fixtures", "format-1.rds"))
   expect_equal(coef(summary(saved$lm)), coef(summary(lm(mpg ~ wt, mtcars))))
   expect_equal(predict(saved$glm, mtcars), predict(glm(am ~ wt, binomial, mtcars), mtcars))
+  fresh <- evalq(list(lm = lm(mpg ~ wt, mtcars), glm = glm(am ~ wt, binomial, mtcars)), globalenv())
+  for (name in names(fresh)) {
+    expect_same_methods(saved[[name]], fresh[[name]], mtcars[1:3, ])
+    expect_like(saved[[name]], fresh[[name]], list(anova(fit), influence(fit), confint(fit)))
+    expect_like(saved[[name]], fresh[[name]], sandwich::vcovHC(fit))
+    expect_like(as_stats_fit(saved[[name]]), fresh[[name]], influence.measures(fit)$infmat)
+  }
   skip_on_cran()
   expect_identical(saved$f(1:2), c(2, 4))
 })
@@ -44,6 +51,6 @@ test_that("what was saved in format 1 still opens", {
 test_that("a newer format is refused, with the remedy", {
   saved <- readRDS(test_path("fixtures", "format-1.rds"))
   expect_error(.inline_restore(list(format = 2L), "key"), "saved in format 2.*Update armabridge")
-  saved$lm$format <- 2L
+  saved$lm$format <- fit_format + 1L
   expect_error(summary(saved$lm), class = "armabridge_error_format")
 })

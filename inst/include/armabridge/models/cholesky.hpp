@@ -26,13 +26,22 @@ class cholesky {
   /// Returns false, and keeps nothing, if less than `tol` of its length is new.
   template <typename Cross>
   bool append(Cross cross, Number square, double tol) {
-    forward(cross, 0);
-    const Number left = square - dot(rank_, rank_, 0, rank_, Number());
+    const Number left = unexplained(cross, square);
     if (!(rounded(left) > tol * tol * rounded(square))) return false;
     set(rank_, rank_, square_root(left));
     if (++rank_ % 16 == 0) check_interrupt();
     return true;
   }
+
+  /// The squared length of what the kept columns leave of another.
+  template <typename Cross>
+  Number unexplained(Cross cross, Number square) {
+    forward(cross, 0);
+    return square - dot(rank_, rank_, 0, rank_, Number());
+  }
+
+  /// After unexplained(), the length of what each kept column explained, with a sign.
+  arma::vec last_effects() const { return arma::vec(hi_.colptr(rank_), rank_); }
 
   /// Solves R'R b = cross.
   template <typename Cross>

@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "predictors.hpp"
 #include "sweep.hpp"
 
 namespace armabridge {
@@ -19,7 +20,7 @@ namespace detail {
 
 /// `weights` and `offset` may be empty.
 struct design {
-  const arma::mat& X;
+  const predictors& X;
   const arma::mat& Y;
   const arma::vec& weights;
   const arma::vec& offset;
@@ -29,18 +30,28 @@ struct design {
   /// From this width on, a tuned BLAS forms X'X faster than our kernels do.
   bool uses_blas() const {
     const std::size_t enough = std::strncmp(kernels.name, "avx", 3) == 0 ? 2000 : 64;
-    return tuned_blas && X.n_cols >= enough && Y.n_cols <= X.n_cols;
+    return tuned_blas && X.columns() >= enough && Y.n_cols <= X.columns();
   }
 };
 
-inline void require_finite(const arma::mat& values, const char* name) {
-  for (arma::uword k = 0; k < values.n_elem; ++k) {
-    if (std::isfinite(values[k])) continue;
-    const char* what = std::isnan(values[k]) ? "NA or NaN" : "an infinite value";
-    if (values.n_cols == 1) fail("`%s` has %s in row %lld.", name, what, wide(k + 1));
-    fail("`%s` has %s in row %lld, column %lld.", name, what, wide(k % values.n_rows + 1),
-         wide(k / values.n_rows + 1));
+inline void require_finite(const predictors& values, const char* name) {
+  for (arma::uword j = 0; j < values.columns(); ++j) {
+    values.each(j, [&](std::size_t i, double value) {
+      if (std::isfinite(value)) return;
+      const char* what = std::isnan(value) ? "NA or NaN" : "an infinite value";
+      if (values.columns() == 1) fail("`%s` has %s in row %lld.", name, what, wide(i + 1));
+      fail("`%s` has %s in row %lld, column %lld.", name, what, wide(i + 1), wide(j + 1));
+    });
   }
+}
+
+inline void require_finite(const arma::mat& values, const char* name) {
+  if (!values.is_finite()) require_finite(predictors(values), name);
+}
+
+inline void check_tolerance(double tol) {
+  if (tol >= 0 && tol < 1) return;
+  fail("Expected `tol` to be at least 0 and below 1, but it is %g.", tol);
 }
 
 inline void require_rows(const arma::mat& values, const char* name, arma::uword n) {
@@ -51,10 +62,9 @@ inline void require_rows(const arma::mat& values, const char* name, arma::uword 
 /// Returns the number of rows that count. X and Y are checked for NA later, and only if their
 /// cross products show that there is one.
 inline arma::uword check_design(const design& data, double tol) {
-  const arma::uword n = data.X.n_rows;
+  const arma::uword n = data.X.rows();
   if (n == 0) fail("There are no observations to fit.");
-  if (!(tol >= 0 && tol < 1))
-    fail("Expected `tol` to be at least 0 and below 1, but it is %g.", tol);
+  check_tolerance(tol);
   require_rows(data.Y, "y", n);
   if (!data.offset.is_empty()) require_rows(data.offset, "offset", n);
   require_finite(data.offset, "offset");
@@ -83,7 +93,7 @@ inline const double* pack_roots(const arma::vec& weights, block& rows, std::size
 
 inline void pack_predictor(const design& data, arma::uword j, double scale, const double* roots,
                            const block& rows, double* to) {
-  data.kernels.pack(data.X.colptr(j) + rows.first(), rows.rows(), scale, roots, to);
+  data.kernels.pack(data.X.read(j, rows.first(), rows.rows(), to), rows.rows(), scale, roots, to);
 }
 
 /// Packs response k, less the offset.
@@ -99,7 +109,7 @@ inline void pack_response(const design& data, arma::uword k, double scale, const
 
 /// Adds the products of the first p scratch columns with the first `columns` to `sums`.
 inline void add_cross_products(const design& data, block& rows, std::size_t columns, double* sums) {
-  const std::size_t p = data.X.n_cols;
+  const std::size_t p = data.X.columns();
   if (!data.uses_blas()) {
     data.kernels.add_cross_products(rows.column(0), rows.stride(), rows.padded_rows(), p, columns,
                                     sums);

@@ -25,6 +25,7 @@ struct glm_fit : regression_fit {
   arma::vec fitted;
   arma::vec residuals;  ///< Working residuals.
   arma::vec weights;    ///< The working weights that R and the last step are based on.
+  arma::vec previous;   ///< The coefficients before that step, or empty; 0 where dropped.
   double deviance = 0;
   double null_deviance = 0;
   arma::uword df_residual = 0;
@@ -39,7 +40,7 @@ namespace detail {
 class irls {
  public:
   irls(const design& data, const arma::vec& y, const family_base& law, const glm_control& control)
-      : data_(data), y_(y), law_(law), control_(control), p_(data.X.n_cols) {}
+      : data_(data), y_(y), law_(law), control_(control), p_(data.X.columns()) {}
 
   glm_fit run() {
     check_input();
@@ -141,8 +142,9 @@ class irls {
   void add_normal_equations(block& rows, bool packed, double* sums) {
     const double* roots = pack_roots(next_, rows, p_ + 1);
     for (std::size_t j = 0; j < p_; ++j) {
-      const double* from = packed ? rows.column(j) : data_.X.colptr(j) + rows.first();
-      data_.kernels.pack(from, rows.rows(), 1, roots, rows.column(j));
+      double* column = rows.column(j);
+      const double* from = packed ? column : data_.X.read(j, rows.first(), rows.rows(), column);
+      data_.kernels.pack(from, rows.rows(), 1, roots, column);
     }
     const double* target = fit_.residuals.memptr() + rows.first();
     if (!on_model_) {
@@ -233,6 +235,7 @@ class irls {
   void iterate() {
     ++fit_.iterations;
     const arma::vec old_beta = beta_;
+    fit_.previous = on_model_ ? beta_ : arma::vec();
     const double old_deviance = fit_.deviance;
     const bool comparable = on_model_ && law_.is_native();
     const double negligible = control_.epsilon * (0.1 + std::abs(old_deviance));
@@ -280,8 +283,7 @@ class irls {
     if (fit_.separated) {
       warn(
           "Some fitted means are numerically 0 or 1. This is a sign of separation, under which "
-          "some "
-          "coefficients are infinite and their estimates and standard errors mean little.");
+          "some coefficients are infinite and their estimates and standard errors mean little.");
     }
     return std::move(fit_);
   }
@@ -302,6 +304,13 @@ class irls {
   bool exact_ = false;
 };
 
+inline glm_fit fit_generalised(const predictors& X, const arma::vec& y, const family_base& law,
+                               const arma::vec& weights, const arma::vec& offset,
+                               const glm_control& control) {
+  const design data{X, y, weights, offset, choose_kernels(), control.tuned_blas};
+  return irls(data, y, law, control).run();
+}
+
 }  // namespace detail
 
 /// Raises an R warning for non-convergence, a boundary or separation. An empty `weights` or
@@ -309,8 +318,7 @@ class irls {
 inline glm_fit fit_glm(const arma::mat& X, const arma::vec& y, const family_base& law,
                        const arma::vec& weights = {}, const arma::vec& offset = {},
                        const glm_control& control = {}) {
-  const detail::design data{X, y, weights, offset, detail::choose_kernels(), control.tuned_blas};
-  return detail::irls(data, y, law, control).run();
+  return detail::fit_generalised(detail::predictors(X), y, law, weights, offset, control);
 }
 
 }  // namespace armabridge

@@ -23,9 +23,9 @@ struct lm_fit : regression_fit {
 namespace detail {
 
 inline std::vector<double> cross_products(const design& data) {
-  const std::size_t p = data.X.n_cols;
+  const std::size_t p = data.X.columns();
   const std::size_t columns = p + data.Y.n_cols;
-  const sweep_plan plan{data.X.n_rows, columns + 1, p * columns, data.uses_blas()};
+  const sweep_plan plan{data.X.rows(), columns + 1, p * columns, data.uses_blas()};
   return sweep<double>(plan, [&](block& rows, double* sums) {
     const double* roots = pack_roots(data.weights, rows, columns);
     for (std::size_t j = 0; j < p; ++j) pack_predictor(data, j, 1, roots, rows, rows.column(j));
@@ -63,7 +63,7 @@ inline std::vector<double_double> find_residuals(const design& data,
   const std::size_t q = solution.rank();
   fit.fitted.set_size(data.Y.n_rows, data.Y.n_cols);
   fit.residuals.set_size(data.Y.n_rows, data.Y.n_cols);
-  const sweep_plan plan{data.X.n_rows, q + 2, gradient ? (q + 1) * data.Y.n_cols : 0, false};
+  const sweep_plan plan{data.X.rows(), q + 2, gradient ? (q + 1) * data.Y.n_cols : 0, false};
   return sweep<double_double>(plan, [&](block& rows, double_double* sums) {
     const std::size_t size = rows.padded_rows();
     double* hi = rows.column(q);
@@ -92,7 +92,7 @@ inline std::vector<double_double> find_residuals(const design& data,
 
 /// Returns false, having changed nothing, if the problem needs more than double precision.
 inline bool fit_quickly(const design& data, double tol, scaled_solution& solution, lm_fit& fit) {
-  const std::size_t p = data.X.n_cols;
+  const std::size_t p = data.X.columns();
   const std::vector<double> cross = cross_products(data);
   cholesky<double> factor(p, data.kernels);
   if (!factor_if_safe(factor, cross.data(), p, tol)) return false;
@@ -129,25 +129,31 @@ inline bool fit_quickly(const design& data, double tol, scaled_solution& solutio
   return true;
 }
 
+inline void fit_linear(lm_fit& fit, const predictors& X, const arma::mat& Y,
+                       const arma::vec& weights, const arma::vec& offset,
+                       const lm_control& control) {
+  const design data{X, Y, weights, offset, choose_kernels(), control.tuned_blas};
+  const arma::uword used = check_design(data, control.tol);
+  if (Y.n_cols == 0) fail("`y` has no columns.");
+  scaled_solution solution;
+  const bool may_have_full_rank = X.columns() > 0 && X.columns() <= used;
+  if (!may_have_full_rank || !fit_quickly(data, control.tol, solution, fit)) {
+    solution = solve_exactly(data, used, control.tol);
+    find_residuals(data, solution, false, fit);
+  }
+  fit.coefficients = solution.unscaled(NA_REAL);
+  fit.df_residual = used - solution.rank();
+  fit.kept = std::move(solution.kept);
+  fit.R = std::move(solution.R);
+}
+
 }  // namespace detail
 
 /// As fit_lm(). If `fit.fitted` and `fit.residuals` have the size of Y, their memory is used.
 inline void fit_lm_into(lm_fit& fit, const arma::mat& X, const arma::mat& Y,
                         const arma::vec& weights = {}, const arma::vec& offset = {},
                         const lm_control& control = {}) {
-  const detail::design data{X, Y, weights, offset, detail::choose_kernels(), control.tuned_blas};
-  const arma::uword used = detail::check_design(data, control.tol);
-  if (Y.n_cols == 0) detail::fail("`y` has no columns.");
-  detail::scaled_solution solution;
-  const bool may_have_full_rank = X.n_cols > 0 && X.n_cols <= used;
-  if (!may_have_full_rank || !detail::fit_quickly(data, control.tol, solution, fit)) {
-    solution = detail::solve_exactly(data, used, control.tol);
-    detail::find_residuals(data, solution, false, fit);
-  }
-  fit.coefficients = solution.unscaled(NA_REAL);
-  fit.df_residual = used - solution.rank();
-  fit.kept = std::move(solution.kept);
-  fit.R = std::move(solution.R);
+  detail::fit_linear(fit, detail::predictors(X), Y, weights, offset, control);
 }
 
 /// Least squares of each column of Y on X. An empty `weights` or `offset` means none.

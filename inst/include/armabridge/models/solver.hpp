@@ -17,6 +17,9 @@ namespace detail {
 /// Standard errors lose about as many digits as the largest variance inflation factor has.
 constexpr double max_inflation = 1e5;
 
+/// Below this, what is left of a dependent column is only rounding error.
+constexpr double least_tol = 1e-14;
+
 /// Factors the p x p matrix that starts `cross`, and says whether double precision is enough for
 /// it. NA, Inf and values near overflow or underflow all make the answer no.
 inline bool factor_if_safe(cholesky<double>& factor, const double* cross, std::size_t p,
@@ -46,6 +49,13 @@ struct scaled_solution : regression_fit {
   arma::vec y_scale;
   std::vector<std::vector<double_double>> coefficients;  // For each response, over `kept`.
 
+  /// `factor` is that of the scaled columns.
+  void keep(const std::vector<arma::uword>& columns, arma::mat factor) {
+    kept = arma::uvec(columns);
+    R = std::move(factor);
+    for (arma::uword j = 0; j < rank(); ++j) R.col(j) /= x_scale[kept[j]];
+  }
+
   /// `dropped` stands for the columns that were not kept.
   arma::mat unscaled(double dropped) const {
     arma::mat out(x_scale.n_elem, y_scale.n_elem);
@@ -66,24 +76,25 @@ struct scaled_solution : regression_fit {
 
 /// Powers of two that bring each weighted column of X, then of Y, to about 1.
 inline arma::vec column_scales(const design& data) {
-  const std::size_t p = data.X.n_cols;
+  const std::size_t p = data.X.columns();
   const arma::vec roots = arma::sqrt(data.weights);
   arma::vec scales(p + data.Y.n_cols);
   const auto scale_column = [&](std::size_t j) {
-    const double* values = j < p ? data.X.colptr(j) : data.Y.colptr(j - p);
-    const bool shifted = j >= p && !data.offset.is_empty();
     double largest = 0;
     bool finite = true;
-    for (std::size_t i = 0; i < data.X.n_rows; ++i) {
-      const double size =
-          std::abs(values[i] - (shifted ? data.offset[i] : 0)) * (roots.is_empty() ? 1 : roots[i]);
+    const auto measure = [&](std::size_t i, double value) {
+      const double size = std::abs(value) * (roots.is_empty() ? 1 : roots[i]);
       finite &= size <= std::numeric_limits<double>::max();
       largest = size > largest ? size : largest;
+    };
+    if (j < p) data.X.each(j, measure);
+    for (std::size_t i = 0; j >= p && i < data.Y.n_rows; ++i) {
+      measure(i, data.Y.at(i, j - p) - (data.offset.is_empty() ? 0 : data.offset[i]));
     }
     const int exponent = largest > 0 ? std::min(std::max(std::ilogb(largest), -1000), 1000) : 0;
     scales[j] = finite ? std::ldexp(1.0, -exponent) : 0;
   };
-  if (data.X.n_elem < 100000) {
+  if (data.X.rows() * p < 100000) {
     for (std::size_t j = 0; j < scales.n_elem; ++j) scale_column(j);
   } else {
     parallel_for(scales.n_elem, scale_column);
@@ -102,7 +113,7 @@ inline std::vector<double_double> exact_cross_products(const design& data,
                                                        const scaled_solution& scales) {
   const std::size_t q = chosen.size();
   const std::size_t columns = q + data.Y.n_cols;
-  const sweep_plan plan{data.X.n_rows, columns + 1, q * columns, false};
+  const sweep_plan plan{data.X.rows(), columns + 1, q * columns, false};
   return sweep<double_double>(plan, [&](block& rows, double_double* sums) {
     const double* roots = pack_roots(data.weights, rows, columns);
     for (std::size_t j = 0; j < columns; ++j) {
@@ -122,13 +133,12 @@ inline std::vector<double_double> exact_cross_products(const design& data,
 
 /// `used` is the number of rows that count, which bounds the rank.
 inline scaled_solution solve_exactly(const design& data, arma::uword used, double tol) {
-  const std::size_t p = data.X.n_cols;
+  const std::size_t p = data.X.columns();
   const arma::vec scales = column_scales(data);
   scaled_solution out;
   out.x_scale = scales.head(p);
   out.y_scale = scales.tail(data.Y.n_cols);
-  // Below this, what is left of a dependent column is only rounding error.
-  tol = std::max(tol, 1e-14);
+  tol = std::max(tol, least_tol);
 
   // When p is far above n, columns are tried a batch at a time, so that memory follows n.
   const std::size_t batch = used + used / 4 + 16;
@@ -157,9 +167,7 @@ inline scaled_solution solve_exactly(const design& data, arma::uword used, doubl
     }
   } while (next < p && kept.size() < used);
 
-  out.kept = arma::uvec(kept);
-  out.R = factor.factor();
-  for (arma::uword j = 0; j < out.rank(); ++j) out.R.col(j) /= out.x_scale[kept[j]];
+  out.keep(kept, factor.factor());
   return out;
 }
 

@@ -1,0 +1,120 @@
+# Passes over all sources. A `run` is an environment with what a fit has learnt of them so far.
+
+seconds_between_reports <- 5
+
+report_pass <- function(run, done, rows) {
+  now <- proc.time()[["elapsed"]]
+  if (now - run$reported < seconds_between_reports) {
+    return()
+  }
+  run$reported <- now
+  message(sprintf(
+    "Pass %d: %d of %d sources, %s rows.", run$passes, done, length(run$chunks$sources),
+    format(rows, big.mark = ",", scientific = FALSE)
+  ))
+}
+
+# Raises the reply's error, and each warning the first time that it is seen.
+reply_value <- function(run, k, reply) {
+  if (!is.null(reply$error)) abort_source(run$chunks, k, reply$error, reply$warnings)
+  for (text in setdiff(reply$warnings, run$warned)) {
+    warning(sprintf("In %s: %s", source_label(run$chunks, k), text), call. = FALSE)
+  }
+  run$warned <- union(run$warned, reply$warnings)
+  reply$value
+}
+
+# A reader that hands back source k once without reading it again, and none of the empty ones before.
+replaying <- function(read, k, data) {
+  list(read, k, data)
+  function(source) {
+    k <<- k - 1L
+    if (k < 0L) {
+      return(read(source))
+    }
+    if (k == 0L) {
+      on.exit(data <<- NULL)
+      data
+    }
+  }
+}
+
+# The first source that has rows says which names are columns, and what `.` stands for.
+start_run <- function(chunks, job) {
+  if (!is.null(chunks$cluster)) prepare_cluster(chunks$cluster)
+  run <- list2env(list(chunks = chunks, passes = 0L, reported = proc.time()[["elapsed"]]))
+  for (k in seq_along(chunks$sources)) {
+    first <- reply_value(run, k, run_wave(chunks, k, list(visit = visit_columns))[[1L]])
+    if (!is.null(first)) break
+  }
+  if (is.null(first)) abort_no_rows()
+  if (is.null(chunks$cluster)) run$chunks$read <- replaying(chunks$read, k, first$data)
+  prototype <- list2DF(sapply(first$columns, function(name) numeric(), simplify = FALSE))
+  run$model <- tryCatch(settle_model(job, prototype), simpleError = function(e) {
+    abort_source(chunks, k, conditionMessage(e), paste("Its columns are", toString(first$columns)))
+  })
+  run
+}
+
+# `sums` is a list of `cross`, the cross products or NULL, and `totals`, a named numeric vector.
+add_chunk_sums <- function(a, b) {
+  if (is.null(a)) {
+    return(b)
+  }
+  cross <- if (!is.null(a$cross) && !is.null(b$cross)) add_sums_(a$cross, b$cross)
+  list(cross = cross, totals = a$totals + b$totals)
+}
+
+# `odd` becomes the first source whose columns in the model matrix are not those of the others.
+add_chunk <- function(run, total, k, chunk) {
+  total$omitted <- total$omitted + sum(chunk$omitted)
+  if (is.null(chunk$rows)) {
+    return(total)
+  }
+  total$rows <- total$rows + chunk$rows
+  if (!is.null(chunk$survey)) {
+    complain <- function(text) abort_source(run$chunks, k, text)
+    total$survey <- merge_surveys(total$survey, chunk$survey, complain)
+  }
+  if (is.null(total$layout)) total[c("layout", "classes")] <- list(chunk$layout, chunk$classes)
+  if (is.null(chunk$layout) || !identical(chunk$layout, total$layout)) total$odd <- total$odd %||% k
+  if (is.null(total$odd)) total$sums <- add_chunk_sums(total$sums, chunk$sums)
+  total
+}
+
+visit_sources <- function(run, task) {
+  task[c("visit", "model", "levels")] <- list(visit_rows, run$model, run$levels)
+  run$passes <- run$passes + 1L
+  positions <- seq_along(run$chunks$sources)
+  total <- list(rows = 0, omitted = 0)
+  for (wave in split(positions, (positions - 1L) %/% max(length(run$chunks$cluster), 1L))) {
+    replies <- run_wave(run$chunks, wave, task)
+    for (i in seq_along(wave)) {
+      total <- add_chunk(run, total, wave[[i]], reply_value(run, wave[[i]], replies[[i]]))
+    }
+    report_pass(run, max(wave), total$rows)
+  }
+  total
+}
+
+# The sums of `task$sum` over all sources. The first pass also gathers the levels, and is repeated if
+# some chunk did not have them all.
+sum_sources <- function(run, task) {
+  total <- visit_sources(run, task)
+  if (is.null(run$levels)) {
+    if (total$rows == 0) abort_no_rows()
+    run$rows <- total$rows
+    run$levels <- survey_levels(total$survey)
+    if (!is.null(total$odd) || !identical(total$layout$levels, run$levels)) {
+      total <- visit_sources(run, task)
+    }
+  }
+  if (!is.null(total$odd)) {
+    abort_source(run$chunks, total$odd, "Its factors have other contrasts than earlier sources'.")
+  }
+  if (total$rows != run$rows) {
+    abort("source", "The number of rows changed. `read` must give the same data each time.")
+  }
+  list2env(total[c("layout", "classes", "omitted")], run)
+  total$sums
+}

@@ -1,0 +1,116 @@
+# Making a formula safe to evaluate a chunk at a time: every call on a column must work row by row.
+
+elementwise_functions <- c(
+  "(", "+", "-", "*", "/", "^", "%%", "%/%", "<", ">", "<=", ">=", "==", "!=", "&", "|", "!", "xor",
+  "I", "offset", "abs", "sign", "sqrt", "exp", "expm1", "log", "log1p", "log2", "log10", "sin",
+  "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "asinh", "floor", "ceiling",
+  "round", "signif", "trunc", "gamma", "lgamma", "plogis", "qlogis", "pnorm", "qnorm", "pmin",
+  "pmax", "ifelse", "is.na", "is.finite", "as.numeric", "as.double", "as.integer", "as.logical",
+  "as.character", "cbind", "paste", "paste0", "substr", "substring", "tolower", "toupper", "trimws",
+  "nchar", "startsWith", "endsWith", "weekdays", "months", "interaction"
+)
+
+# These take a column and then settings. Each test says whether the settings leave nothing to be
+# decided by the data.
+settled_by <- local({
+  always <- function(...) TRUE
+  levels_fixed <- function(levels = NULL, labels = NULL, ...) is.null(labels) || !is.null(levels)
+  knots_fixed <- function(knots = NULL, ...) !is.null(knots) && "Boundary.knots" %in% ...names()
+  list(
+    "%in%" = always, findInterval = always, as.factor = always, as.ordered = always,
+    relevel = always, factor = levels_fixed, ordered = levels_fixed, ns = knots_fixed,
+    bs = knots_fixed, cut = function(breaks = NULL, ...) length(breaks) > 1L,
+    poly = function(..., raw = FALSE) isTRUE(raw),
+    scale = function(center = TRUE, scale = TRUE) !isTRUE(center) && !isTRUE(scale)
+  )
+})
+
+# The codes of these factors depend on which values a chunk holds, so only their labels may be used.
+level_finders <- c("factor", "ordered", "as.factor", "as.ordered", "interaction")
+label_users <- c(level_finders, "(", "I", "relevel", "as.character", "paste", "paste0", "%in%")
+
+# The function's name and home, if it is one of R's own that is listed above.
+known_function <- function(head, env) {
+  is_qualified <- is.call(head) && identical(head[[1L]], quote(`::`))
+  name <- if (is_qualified) as.character(head[[3L]]) else if (is.name(head)) as.character(head)
+  if (!isTRUE(name %in% c(elementwise_functions, names(settled_by)))) {
+    return(NULL)
+  }
+  found <- if (is_qualified) eval(head) else get0(name, env, mode = "function")
+  for (home in c("base", "stats", "splines")) {
+    own <- get0(name, asNamespace(home), inherits = FALSE)
+    if (!is.null(own) && identical(found, own)) {
+      return(list(name = name, head = call("::", as.name(home), as.name(name))))
+    }
+  }
+}
+
+refuse_term <- function(term, reason) {
+  abort(
+    "term", sprintf("`%s` cannot be computed a chunk at a time: %s.", deparse1(term), reason),
+    "Give fixed values in its place, or compute it as a column in `read`."
+  )
+}
+
+is_row_wise <- function(name, args, has_column, labels_only) {
+  if (name %in% level_finders && !labels_only) {
+    return(FALSE)
+  }
+  if (name %in% elementwise_functions) {
+    return(all(lengths(args[!has_column]) == 1L) && !"collapse" %in% names(args))
+  }
+  is_first <- has_column[[1L]] && (is.null(names(args)) || names(args)[[1L]] %in% c("", "x"))
+  is_first && !any(has_column[-1L]) && do.call(settled_by[[name]], args[-1L], quote = TRUE)
+}
+
+# Returns the term with its constants evaluated and its functions qualified, so that it means the
+# same on any worker.
+settle_term <- function(term, columns, env) {
+  uses_column <- function(expr) any(all.vars(expr) %in% columns)
+  settle <- function(expr, labels_only) {
+    if (!is.call(expr) || !uses_column(expr)) {
+      return(if (uses_column(expr)) expr else eval(expr, env))
+    }
+    known <- known_function(expr[[1L]], env)
+    if (is.null(known)) {
+      refuse_term(term, sprintf("%s() may depend on other rows", deparse1(expr[[1L]])))
+    }
+    args <- lapply(as.list(expr)[-1L], settle, labels_only && known$name %in% label_users)
+    if (!is_row_wise(known$name, args, vapply(as.list(expr)[-1L], uses_column, NA), labels_only)) {
+      refuse_term(term, sprintf("as written, %s() depends on other rows", known$name))
+    }
+    as.call(c(known$head, args))
+  }
+  if (is.name(term) && !uses_column(term)) stop("There is no column `", term, "`.")
+  if (!uses_column(term)) refuse_term(term, "it uses no column of the data")
+  settle(term, TRUE)
+}
+
+# What a fit was asked for. `by_row` are the expressions for weights and the like.
+chunk_job <- function(call, formula, na_action, contrasts, env) {
+  if (identical(call$method, "model.frame") || isTRUE(call[["x"]])) abort_needs_rows()
+  if (is.character(na_action)) na_action <- get(na_action, env, mode = "function")
+  by_row <- Filter(Negate(is.null), row_arguments(call))
+  list(
+    call = call, formula = stats::as.formula(formula, env), by_row = by_row, na_action = na_action,
+    contrasts = contrasts
+  )
+}
+
+# The model as workers get it, given the columns of the data. It holds no environment of the user's.
+settle_model <- function(job, prototype) {
+  env <- environment(job$formula)
+  terms <- stats::terms(job$formula, data = prototype)
+  variables <- as.list(attr(terms, "variables"))[-1L]
+  settle <- function(each) lapply(each, settle_term, names(prototype), env)
+  attr(terms, "predvars") <- as.call(c(quote(list), settle(variables)))
+  environment(terms) <- baseenv()
+  # A function that passes on its own `weights = NULL` means none.
+  is_absent <- function(expr) !any(all.vars(expr) %in% names(prototype)) && is.null(eval(expr, env))
+  by_row <- settle(Filter(Negate(is_absent), job$by_row))
+  used <- all.vars(as.call(c(quote(list), attr(terms, "predvars"), by_row)))
+  list(
+    terms = terms, by_row = by_row, columns = intersect(names(prototype), used),
+    na_action = job$na_action, contrasts = job$contrasts, default_contrasts = getOption("contrasts")
+  )
+}
