@@ -11,7 +11,7 @@ sum_linear <- function(x, frame, task) {
   if (NCOL(y) > 1L) abort("argument", "A fit to arma_chunks() takes one response at a time.")
   weights <- if (!is.null(stats::model.weights(frame))) chunk_weights(frame)
   used <- weights[weights > 0]
-  target <- as.double(y) - chunk_offset(frame)
+  target <- bare_numbers(y) - chunk_offset(frame)
   list(
     cross = sum_rows_(matrix_part(x), terms_part(x), target, weights %||% numeric()),
     totals = c(used = if (is.null(weights)) length(y) else length(used), log = sum(log(used %||% 1)))

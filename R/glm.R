@@ -158,7 +158,7 @@ prior_weights <- function(weights, n) {
     row <- which.max(weights < 0)
     abort("argument", sprintf("`weights` must not be negative, but row %d is.", row))
   }
-  as.double(weights)
+  bare_numbers(weights)
 }
 
 numeric_response <- function(y, n, is_binomial) {
@@ -166,7 +166,7 @@ numeric_response <- function(y, n, is_binomial) {
   if (is.data.frame(check_numbers(y, "y"))) y <- as.matrix(y)
   check_complete(y, "y", n)
   if (n == 0L) abort("argument", "There are no observations to fit.")
-  if (NCOL(y) == 1L) as.double(y) else y
+  if (NCOL(y) == 1L) bare_numbers(y) else y
 }
 
 is_plain_binary <- function(y, weights) {

@@ -25,6 +25,9 @@ optional_numbers <- function(x, name) {
   check_numbers(x, name)
 }
 
+# as.double() would first copy the names, which makes R spell out a million row numbers.
+bare_numbers <- function(x) as.double(unname(x))
+
 check_singular <- function(fit, allowed) {
   check_flag(allowed, "singular.ok")
   if (!allowed && fit$rank < NROW(fit$coefficients)) {

@@ -43,7 +43,8 @@ bench_chunks <- function() {
     suppressMessages(armabridge::arma_glm(formula, "binomial", chunks(logistic, ...)))
   }
   memory <- function(n) {
-    seconds <- seconds_of(mb <- peak_mb(function(...) lm_of(n)))
+    values <- list(formula = formula, data = chunks(linear, n))
+    seconds <- seconds_of(mb <- fresh_peak_mb(quote(armabridge::arma_lm(formula, data)), values))
     new_rows("Chunks, memory", sprintf("linear, %.0e x 20", n), "armabridge", seconds, mb)
   }
   rbind(

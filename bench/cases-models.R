@@ -48,7 +48,8 @@ formula_data <- function(n, p, factors) {
   if (factors) columns[c("f", "g")] <- lapply(c(10L, 3L), function(k) factor(sample(k, n, TRUE)))
   terms <- c(names(columns), if (factors) "X1:X2")
   list(
-    formula = stats::reformulate(terms, "y"), linear = cbind(columns, y = data$y),
+    formula = stats::reformulate(terms, "y", env = baseenv()),
+    linear = cbind(columns, y = data$y),
     logistic = cbind(columns, y = data$z)
   )
 }
@@ -57,20 +58,28 @@ bench_formulas <- function(group, n, p, label, factors = FALSE) {
   data <- formula_data(n, p, factors)
   formula <- data$formula
   fixest::setFixest_nthreads(parallel::detectCores())
-  large <- n > 1000
-  rbind(
+  linear <- data$linear
+  logistic <- data$logistic
+  rounds <- if (n > 1000) 3L else 31L
+  rows <- rbind(
     compare(
-      group, paste("linear by formula,", label), rounds = if (large) 5L else 15L, memory = large,
-      armabridge = armabridge::arma_lm(formula, data$linear)$coefficients,
-      R = stats::lm(formula, data$linear)$coefficients,
-      feols = fixest::feols(formula, data$linear)$coefficients
+      group, paste("linear by formula,", label), rounds = rounds,
+      armabridge = armabridge::arma_lm(formula, linear)$coefficients,
+      R = stats::lm(formula, linear)$coefficients,
+      feols = fixest::feols(formula, linear)$coefficients
     ),
     compare(
-      group, paste("logistic by formula,", label), rounds = if (large) 3L else 15L, memory = large,
-      armabridge = armabridge::arma_glm(formula, "binomial", data$logistic)$coefficients,
-      R = stats::glm(formula, "binomial", data$logistic)$coefficients
+      group, paste("logistic by formula,", label), rounds = rounds,
+      armabridge = armabridge::arma_glm(formula, "binomial", logistic)$coefficients,
+      R = stats::glm(formula, "binomial", logistic)$coefficients
     )
   )
+  fits <- alist(
+    armabridge::arma_lm(formula, linear), stats::lm(formula, linear),
+    armabridge::arma_glm(formula, "binomial", logistic), stats::glm(formula, "binomial", logistic)
+  )
+  if (n > 1000) rows$mb[rows$who != "feols"] <- round(vapply(fits, fresh_peak_mb, 0, data))
+  rows
 }
 
 bench_models <- function(blas) {

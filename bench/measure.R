@@ -28,6 +28,19 @@ peak_mb <- function(run) {
   memory_mb("VmHWM") - before
 }
 
+# The same in a new process, whose heap has no freed memory to reuse. `run` is a call of the form
+# package::name(...), which sees the list `values`.
+fresh_peak_mb <- function(run, values) {
+  path <- withr::local_tempfile()
+  saveRDS(values, path, compress = FALSE)
+  callr::r(args = list(run, path), function(run, path) {
+    source(file.path("bench", "measure.R"))
+    loadNamespace(as.character(run[[1L]][[2L]]))
+    values <- readRDS(path)
+    suppressMessages(peak_mb(function(...) eval(run, values)))
+  })
+}
+
 # A compiled loop around the call, so that quick calls are not lost in the cost of timing them.
 as_runner <- function(call, env) {
   compiler::cmpfun(eval(bquote(function(.n) {
