@@ -20,7 +20,7 @@ reference:
   - title: Inline C++
     contents: [arma_source, arma_check, knitr-engine, arma_cache_dir]
   - title: Packages
-    contents: [create_package, use_armadillo, cpp_vendor]
+    contents: [create_package, update_package, use_armadillo, cpp_vendor]
   - title: Regression
     contents: [arma_lm, arma_glm, arma_chunks, arma_fit-methods]
   - title: Set-up and data

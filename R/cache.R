@@ -3,7 +3,8 @@
 #' [arma_source()] keeps compiled code and a precompiled header (about 190 MB) in a cache, and
 #' [arma_check()] a header of its own. When the cache outgrows `options(armabridge.cache_size)`, in
 #' bytes and 1e9 by default, the entries that were used longest ago are removed. Below 2.5e8 bytes,
-#' no header is precompiled.
+#' no header is precompiled. A header goes as soon as the R, cpp11 or armabridge that made it has
+#' been replaced, and any entry after 30 days without use. This is done after each build.
 #'
 #' The folder is the one that the environment variable `ARMABRIDGE_CACHE_DIR` names, or else
 #' `tools::R_user_dir("armabridge", "cache")`. A temporary folder stands in if that one cannot be
@@ -63,14 +64,17 @@ discard_entry <- function(path) {
   remove_folder(if (suppressWarnings(file.rename(path, trash))) trash else path)
 }
 
+read_manifest_of <- function(path) {
+  path <- file.path(path, "manifest.rds")
+  manifest <- tryCatch(suppressWarnings(readRDS(path)), error = function(e) NULL)
+  if (is.list(manifest)) manifest
+}
+
 # The manifest of an entry that is whole and current, or NULL. `inputs` are files elsewhere that
 # the entry was built from.
 read_entry <- function(path) {
-  manifest <- tryCatch(
-    suppressWarnings(readRDS(file.path(path, "manifest.rds"))),
-    error = function(e) NULL
-  )
-  if (!is.list(manifest) || length(manifest$hashes) == 0L) {
+  manifest <- read_manifest_of(path)
+  if (length(manifest$hashes) == 0L) {
     return(NULL)
   }
   hashes <- hash_files(c(file.path(path, manifest$files), manifest$inputs))
@@ -104,11 +108,33 @@ cache_entries <- function() {
   )
 }
 
+# What a header was made from. Other machines that share the cache have their own installations.
+describe_origin <- function(folders) {
+  list(
+    machine = Sys.info()[["nodename"]], home = R.home(), r = R.version.string, folders = folders,
+    stamp = stamp_folders(folders)
+  )
+}
+
+is_outdated_header <- function(path) {
+  origin <- read_manifest_of(path)$value$origin
+  if (is.null(origin)) {
+    return(TRUE)
+  }
+  now <- describe_origin(origin$folders)
+  is_same <- mapply(identical, now, origin[names(now)])
+  is_same[["machine"]] && (!is_same[["stamp"]] || (is_same[["home"]] && !is_same[["r"]]))
+}
+
 prune_cache <- function() {
   entries <- cache_entries()
   entries <- entries[order(entries$age, na.last = NA), ]
   # No build takes ten minutes, so an older draft is what a killed one left behind.
   abandoned <- entries$draft & entries$age > 600
-  over <- cumsum(entries$size * !entries$draft) > cache_limit() & !entries$draft
-  lapply(entries$path[abandoned | over], discard_entry)
+  expired <- entries$age > 30 * 86400
+  is_header <- startsWith(basename(entries$path), "armabridge-header-")
+  expired[is_header] <- expired[is_header] | vapply(entries$path[is_header], is_outdated_header, NA)
+  counts <- !entries$draft & !expired
+  over <- cumsum(entries$size * counts) > cache_limit() & counts
+  lapply(entries$path[abandoned | expired | over], discard_entry)
 }

@@ -51,7 +51,6 @@ edit_file <- function(root, name, edit) {
   stats::setNames(list(encode_like(new, old)), name)
 }
 
-report_changes <- function(changed) {
-  for (name in changed) cli::cli_alert_success("Wrote {.file {name}}.")
-  if (length(changed) == 0L) cli::cli_alert_success("The package was already set up.")
+report_changes <- function(changed, otherwise) {
+  message(if (length(changed) > 0L) paste0("Changed ", toString(changed), ".") else otherwise)
 }

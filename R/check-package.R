@@ -14,16 +14,15 @@ copy_package <- function(root, copy) {
   if (!is.null(read_manifest(copy))) suppressMessages(cpp_unvendor(copy, force = TRUE))
 }
 
-watch_package_arguments <- function(copy) {
-  found <- suppressWarnings(decor::cpp_decorations(copy, is_attribute = TRUE))
-  found <- found[found$decoration == "cpp11::register", ]
-  if (nrow(found) == 0L) {
+watch_package_arguments <- function(copy, name) {
+  sources <- package_sources(copy)
+  signatures <- package_signatures(stats::setNames(sources, file.path(copy, names(sources))))
+  if (length(registered_functions(signatures)) == 0L) {
     return()
   }
-  cpp11::cpp_register(copy, quiet = TRUE)
-  path <- file.path(copy, "src", "cpp11.cpp")
-  glue <- blame_signatures(read_text(path), found$line, found$file)
-  write_lines(watch_arguments(glue), path)
+  glue <- package_glue(copy, name, signatures, blame_signature)
+  glue[[2L]] <- watch_arguments(glue[[2L]])
+  apply_changes(copy, lapply(glue, lines_to_bytes))
 }
 
 # The user's Makevars, and after it our flags, none of which holds any text of the user's.
@@ -39,8 +38,7 @@ check_makevars <- function() {
 
 # Returns the package's name.
 load_checked_package <- function(root) {
-  name <- read_field(root, "Package") %||% abort("package", "DESCRIPTION has no Package field.")
-  check_package_name(name)
+  name <- package_name(root)
   copy <- file.path(checking$folder, "source", name)
   library <- make_folder(file.path(checking$folder, "library"))
   if (!dir.exists(file.path(root, "src"))) {
@@ -48,17 +46,17 @@ load_checked_package <- function(root) {
   }
   report_progress("Building a copy of ", name, " with checks.")
   copy_package(root, copy)
-  watch_package_arguments(copy)
+  watch_package_arguments(copy, name)
   file.copy(find_kernels(), file.path(copy, "src", "armabridge-kernels.obj"))
   files <- list.files(copy, "[.](c|cc|cpp|h|hh|hpp|inl|ipp)$", recursive = TRUE)
   files <- setdiff(files, "src/cpp11.cpp")
 
   log <- file.path(checking$folder, "install.log")
-  withr::local_envvar(
+  local_variables(c(
     R_MAKEVARS_USER = write_lines(check_makevars(), file.path(checking$folder, "Makevars")),
     R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep),
     MAKEFLAGS = Sys.getenv("MAKEFLAGS", "-j2")
-  )
+  ))
   # The library cannot be loaded by the R that installs it, which has no monitor.
   skip <- paste0("--no-", c("test-load", "byte-compile", "docs", "multiarch", "staged-install"))
   args <- c("CMD", "INSTALL", skip, paste0("--library=", library), copy)

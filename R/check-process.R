@@ -56,7 +56,7 @@ start_process <- function(folder, preload) {
     paste(preload, collapse = ":")
   )
   # R's temporary folder goes inside the job's, as a killed process cannot remove it.
-  withr::local_envvar(c(sanitizer_options, TMPDIR = folder, R_TESTS = ""))
+  local_variables(c(sanitizer_options, TMPDIR = folder, R_TESTS = ""))
   system2("sh", shQuote(args), stdout = FALSE, stderr = FALSE, wait = FALSE)
 }
 

@@ -191,7 +191,8 @@ fit_chunked_glm <- function(chunks, job, family, start, control, singular_ok) {
   }
   fit$df.null <- fit$nobs - task$intercept
   fit$aic <- totals[["aic"]] + 2 * (fit$rank + has_dispersion_parameter(family))
-  fit$dispersion <- if (has_unit_dispersion(family)) 1 else totals[["pearson"]] / fit$df.residual
+  pearson <- if (fit$df.residual > 0) totals[["pearson"]] / fit$df.residual else NaN
+  fit$dispersion <- if (has_unit_dispersion(family)) 1 else pearson
   fit[c("separated", "family", "control")] <- list(totals[["separated"]] > 0, family, control)
   warn_of_fit(fit)
   as_chunked_fit(fit, run, job, singular_ok)

@@ -9,6 +9,7 @@ is_categorical <- function(x) is.factor(x) || is.character(x)
 column_type <- function(x) {
   plain <- setdiff(oldClass(x), "AsIs")
   type <- if (length(plain) > 0L) plain[[1L]] else mode(x)
+  if (inherits(x, "difftime")) type <- paste("a time in", units(x))
   if (is.matrix(x)) sprintf("a %s matrix of %d columns", type, ncol(x)) else type
 }
 
@@ -17,11 +18,9 @@ column_types <- function(data) {
   vapply(data, function(x) if (is.logical(x) && all(is.na(x))) "" else column_type(x), "")
 }
 
-model_variables <- function(model) as.list(attr(model$terms, "predvars"))[-1L]
-
-# `frame[["(row)"]]` has the rows of `data` that are used.
+# `frame[["(row)"]]` has the rows of `data` that are used. `frame` is NULL if there are none.
 survey_chunk <- function(data, frame, model) {
-  variables <- model_variables(model)
+  variables <- model$variables
   categorical <- which(vapply(frame[seq_along(variables)], is_categorical, NA))
   examples <- lapply(categorical, function(k) {
     rows <- frame[["(row)"]][!duplicated(frame[[k]])]
@@ -30,8 +29,8 @@ survey_chunk <- function(data, frame, model) {
   list(types = column_types(data), columns = lapply(Filter(is.factor, data), levels), examples = examples)
 }
 
-example_values <- function(example, columns) {
-  eval(example$variable, with_levels(example$inputs, columns), baseenv())
+example_values <- function(example, columns, variable = example$variable) {
+  eval(variable, with_levels(example$inputs, columns), baseenv())
 }
 
 # `complain` is called with the text of a disagreement.
@@ -51,7 +50,7 @@ merge_surveys <- function(all, one, complain) {
   for (name in names(one$examples)) {
     example <- one$examples[[name]]
     example$inputs <- rbind(all$examples[[name]]$inputs, example$inputs, make.row.names = FALSE)
-    is_first <- !duplicated(example_values(example, all$columns))
+    is_first <- !duplicated(example_values(example, all$columns, without_relevel(example$variable)))
     example$inputs <- example$inputs[is_first, , drop = FALSE]
     all$examples[[name]] <- example
   }
@@ -71,7 +70,10 @@ with_levels <- function(data, levels) {
     if (!identical(levels(old), levels[[name]])) {
       codes <- match(levels(old), levels[[name]])[old]
       if (sum(is.na(codes)) > sum(is.na(old))) {
-        abort("source", sprintf("`%s` has a level that it did not have when first read.", name))
+        abort(
+          "source", sprintf("`%s` has a level that the first pass did not find.", name),
+          "The source has changed, or holds as integers what others hold as doubles."
+        )
       }
       old <- structure(codes, levels = levels[[name]], class = c(if (is.ordered(old)) "ordered", "factor"))
     }

@@ -74,13 +74,13 @@ stand_in_fit <- function(object) {
 }
 
 #' @export
-predict.arma_chunked <- function(object, newdata = NULL, ..., type = NULL, dispersion = NULL) {
-  if (is.null(newdata) || identical(pmatch(type, "terms"), 1L)) abort_needs_rows()
+predict.arma_chunked <- function(object, newdata = NULL, ..., dispersion = NULL) {
+  if (is.null(newdata) || any(startsWith("terms", as.character(Filter(is.character, list(...)))))) abort_needs_rows()
   fit <- stand_in_fit(object)
   if (is.null(object$family)) {
     return(stats::predict(fit, newdata, ...))
   }
-  predict.arma_glm(fit, newdata, ..., type = type, dispersion = dispersion %||% object$dispersion)
+  predict.arma_glm(fit, newdata, ..., dispersion = dispersion %||% object$dispersion)
 }
 
 linear_statistics <- function(object) {
@@ -97,6 +97,7 @@ linear_statistics <- function(object) {
 
 #' @export
 summary.arma_chunked <- function(object, dispersion = NULL, ...) {
+  chkDots(...)
   fit <- unclass(object)
   estimate <- fit$coefficients[fit$kept]
   error <- sqrt(diag(stats::vcov(object, FALSE, dispersion)))

@@ -49,8 +49,7 @@ start_run <- function(chunks, job) {
   }
   if (is.null(first)) abort_no_rows()
   if (is.null(chunks$cluster)) run$chunks$read <- replaying(chunks$read, k, first$data)
-  prototype <- list2DF(sapply(first$columns, function(name) numeric(), simplify = FALSE))
-  run$model <- tryCatch(settle_model(job, prototype), simpleError = function(e) {
+  run$model <- tryCatch(settle_model(job, first), simpleError = function(e) {
     abort_source(chunks, k, conditionMessage(e), paste("Its columns are", toString(first$columns)))
   })
   run
@@ -68,14 +67,14 @@ add_chunk_sums <- function(a, b) {
 # `odd` becomes the first source whose columns in the model matrix are not those of the others.
 add_chunk <- function(run, total, k, chunk) {
   total$omitted <- total$omitted + sum(chunk$omitted)
-  if (is.null(chunk$rows)) {
-    return(total)
-  }
-  total$rows <- total$rows + chunk$rows
   if (!is.null(chunk$survey)) {
     complain <- function(text) abort_source(run$chunks, k, text)
     total$survey <- merge_surveys(total$survey, chunk$survey, complain)
   }
+  if (sum(chunk$rows) == 0) {
+    return(total)
+  }
+  total$rows <- total$rows + chunk$rows
   if (is.null(total$layout)) total[c("layout", "classes")] <- list(chunk$layout, chunk$classes)
   if (is.null(chunk$layout) || !identical(chunk$layout, total$layout)) total$odd <- total$odd %||% k
   if (is.null(total$odd)) total$sums <- add_chunk_sums(total$sums, chunk$sums)

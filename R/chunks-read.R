@@ -4,7 +4,8 @@
 # that needs. Conditions are returned, to be raised where the source can be named.
 run_task <- function(source, task) {
   if (task$is_remote && is.null(getOption("armabridge.threads"))) {
-    withr::local_options(armabridge.threads = 1L)
+    old <- options(armabridge.threads = 1L)
+    on.exit(options(old))
   }
   reply <- list(token = task$token)
   note <- function(w) {
@@ -30,13 +31,42 @@ read_chunk <- function(source, read) {
 }
 
 visit_columns <- function(data, task) {
-  if (!is.null(data)) list(columns = names(data), data = if (!task$is_remote) data)
+  if (is.null(data)) {
+    return(NULL)
+  }
+  is_time <- vapply(data, inherits, NA, "POSIXt")
+  list(columns = names(data), times = names(data)[is_time], data = if (!task$is_remote) data)
 }
 
 used_columns <- function(data, columns) {
   absent <- setdiff(columns, names(data))
   if (length(absent) > 0L) abort("source", sprintf("There is no column `%s`.", absent[[1L]]))
-  structure(.subset(data, columns), class = "data.frame", row.names = c(NA, -nrow(data)))
+  data <- structure(.subset(data, columns), class = "data.frame", row.names = c(NA, -nrow(data)))
+  # Without its methods, the bits of an integer64 would pass for a double.
+  if (any(vapply(data, inherits, NA, "integer64"))) getNamespace("bit64")
+  data
+}
+
+# NULL if a function fails on a column that holds only NA, whose rows would be dropped.
+chunk_frame <- function(data, model) {
+  by_row <- c(model$by_row, row = call("seq_len", nrow(data)))
+  tryCatch(model_frame(model$terms, data, by_row, model$na_action), simpleError = function(e) {
+    fills_in <- any(c("is.na", "ifelse") %in% all.names(attr(model$terms, "predvars")))
+    if (all(nzchar(column_types(data))) || fills_in || !drops_rows(model$na_action)) stop(e)
+  })
+}
+
+# The frame with these levels, and its predictors.
+chunk_design <- function(frame, levels, model) {
+  frame <- with_levels(frame, levels$variables)
+  old <- options(contrasts = model$default_contrasts)
+  on.exit(options(old))
+  x <- model_design(frame, model$contrasts)
+  layout <- list(
+    levels = levels, names = coefficient_names(x), assign = design_attribute(x, "assign"),
+    contrasts = design_attribute(x, "contrasts")
+  )
+  list(frame = frame, x = x, layout = layout)
 }
 
 # Without `task$levels`, the chunk is surveyed, and summed under its own levels if that can be done.
@@ -47,25 +77,24 @@ visit_rows <- function(data, task) {
     return(NULL)
   }
   data <- with_levels(used_columns(data, model$columns), task$levels$columns)
-  by_row <- c(model$by_row, row = call("seq_len", nrow(data)))
-  frame <- model_frame(model$terms, data, by_row, model$na_action)
-  if (nrow(frame) == 0L) {
-    return(list(omitted = length(attr(frame, "na.action"))))
-  }
+  frame <- chunk_frame(data, model)
+  omitted <- if (is.null(frame)) nrow(data) else length(attr(frame, "na.action"))
+  if (NROW(frame) == 0L) frame <- NULL
   survey <- if (is.null(task$levels)) survey_chunk(data, frame, model)
-  levels <- task$levels %||% survey_levels(survey)
-  out <- list(survey = survey, omitted = length(attr(frame, "na.action")), rows = nrow(frame))
-  if (is.null(task$levels) && any(lengths(levels$variables) < 2L)) {
+  out <- list(survey = survey, omitted = omitted, rows = NROW(frame))
+  if (is.null(frame)) {
     return(out)
   }
-  frame <- with_levels(frame, levels$variables)
-  withr::local_options(contrasts = model$default_contrasts)
-  x <- model_design(frame, model$contrasts)
+  design <- if (is.null(survey)) {
+    chunk_design(frame, task$levels, model)
+  } else {
+    # What fails for want of a level works in the next pass, and anything else fails again.
+    tryCatch(chunk_design(frame, survey_levels(survey), model), error = function(e) NULL)
+  }
+  if (is.null(design)) {
+    return(out)
+  }
   classes <- attr(attr(frame, "terms"), "dataClasses")
-  layout <- list(
-    levels = levels, names = coefficient_names(x), assign = design_attribute(x, "assign"),
-    contrasts = design_attribute(x, "contrasts")
-  )
-  sums <- naming_variables(frame, task$sum(x, frame, task))
-  c(out, list(layout = layout, classes = classes[names(classes) != "(row)"], sums = sums))
+  sums <- naming_variables(frame, task$sum(design$x, design$frame, task))
+  c(out, list(layout = design$layout, classes = classes[names(classes) != "(row)"], sums = sums))
 }

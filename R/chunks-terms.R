@@ -7,7 +7,7 @@ elementwise_functions <- c(
   "round", "signif", "trunc", "gamma", "lgamma", "plogis", "qlogis", "pnorm", "qnorm", "pmin",
   "pmax", "ifelse", "is.na", "is.finite", "as.numeric", "as.double", "as.integer", "as.logical",
   "as.character", "cbind", "paste", "paste0", "substr", "substring", "tolower", "toupper", "trimws",
-  "nchar", "startsWith", "endsWith", "weekdays", "months", "interaction"
+  "nchar", "startsWith", "endsWith", "interaction"
 )
 
 # These take a column and then settings. Each test says whether the settings leave nothing to be
@@ -26,8 +26,8 @@ settled_by <- local({
 })
 
 # The codes of these factors depend on which values a chunk holds, so only their labels may be used.
-level_finders <- c("factor", "ordered", "as.factor", "as.ordered", "interaction")
-label_users <- c(level_finders, "(", "I", "relevel", "as.character", "paste", "paste0", "%in%")
+level_finders <- c("factor", "ordered", "as.factor", "as.ordered", "interaction", "relevel")
+label_users <- c(level_finders, "(", "I", "as.character", "paste", "paste0", "%in%")
 
 # The function's name and home, if it is one of R's own that is listed above.
 known_function <- function(head, env) {
@@ -57,7 +57,8 @@ is_row_wise <- function(name, args, has_column, labels_only) {
     return(FALSE)
   }
   if (name %in% elementwise_functions) {
-    return(all(lengths(args[!has_column]) == 1L) && !"collapse" %in% names(args))
+    is_scalar <- "collapse" %in% names(args) || (name == "ifelse" && !has_column[[1L]])
+    return(all(lengths(args[!has_column]) == 1L) && !is_scalar)
   }
   is_first <- has_column[[1L]] && (is.null(names(args)) || names(args)[[1L]] %in% c("", "x"))
   is_first && !any(has_column[-1L]) && do.call(settled_by[[name]], args[-1L], quote = TRUE)
@@ -65,7 +66,7 @@ is_row_wise <- function(name, args, has_column, labels_only) {
 
 # Returns the term with its constants evaluated and its functions qualified, so that it means the
 # same on any worker.
-settle_term <- function(term, columns, env) {
+settle_term <- function(term, columns, times, env) {
   uses_column <- function(expr) any(all.vars(expr) %in% columns)
   settle <- function(expr, labels_only) {
     if (!is.call(expr) || !uses_column(expr)) {
@@ -74,6 +75,10 @@ settle_term <- function(term, columns, env) {
     known <- known_function(expr[[1L]], env)
     if (is.null(known)) {
       refuse_term(term, sprintf("%s() may depend on other rows", deparse1(expr[[1L]])))
+    }
+    is_time <- vapply(as.list(expr)[-1L], function(arg) deparse1(arg) %in% times, NA)
+    if (any(is_time) && !known$name %in% c("as.numeric", "as.double", "is.na")) {
+      refuse_term(term, "the units and labels of a time depend on other rows, and on the time zone")
     }
     args <- lapply(as.list(expr)[-1L], settle, labels_only && known$name %in% label_users)
     if (!is_row_wise(known$name, args, vapply(as.list(expr)[-1L], uses_column, NA), labels_only)) {
@@ -97,20 +102,38 @@ chunk_job <- function(call, formula, na_action, contrasts, env) {
   )
 }
 
-# The model as workers get it, given the columns of the data. It holds no environment of the user's.
-settle_model <- function(job, prototype) {
+# A chunk may lack the reference level. Its labels are right without it.
+without_relevel <- function(expr) {
+  if (!is.call(expr)) {
+    return(expr)
+  }
+  if (identical(expr[[1L]], quote(stats::relevel))) {
+    return(without_relevel(expr[[2L]]))
+  }
+  as.call(lapply(expr, without_relevel))
+}
+
+# Positions would be counted within each chunk.
+logical_subset <- function(subset) {
+  if (is.logical(subset)) subset else abort("argument", "`subset` must be TRUE or FALSE by row.")
+}
+
+# The model as workers get it, which holds no environment of the user's. `first` describes a source.
+settle_model <- function(job, first) {
   env <- environment(job$formula)
+  prototype <- list2DF(sapply(first$columns, function(name) numeric(), simplify = FALSE))
   terms <- stats::terms(job$formula, data = prototype)
-  variables <- as.list(attr(terms, "variables"))[-1L]
-  settle <- function(each) lapply(each, settle_term, names(prototype), env)
-  attr(terms, "predvars") <- as.call(c(quote(list), settle(variables)))
+  settle <- function(each) lapply(each, settle_term, first$columns, first$times, env)
+  variables <- settle(as.list(attr(terms, "variables"))[-1L])
+  attr(terms, "predvars") <- without_relevel(as.call(c(quote(list), variables)))
   environment(terms) <- baseenv()
   # A function that passes on its own `weights = NULL` means none.
-  is_absent <- function(expr) !any(all.vars(expr) %in% names(prototype)) && is.null(eval(expr, env))
+  is_absent <- function(expr) !any(all.vars(expr) %in% first$columns) && is.null(eval(expr, env))
   by_row <- settle(Filter(Negate(is_absent), job$by_row))
-  used <- all.vars(as.call(c(quote(list), attr(terms, "predvars"), by_row)))
+  used <- all.vars(as.call(c(quote(list), variables, by_row)))
+  if (!is.null(by_row$subset)) by_row$subset <- as.call(list(logical_subset, by_row$subset))
   list(
-    terms = terms, by_row = by_row, columns = intersect(names(prototype), used),
+    terms = terms, variables = variables, by_row = by_row, columns = intersect(first$columns, used),
     na_action = job$na_action, contrasts = job$contrasts, default_contrasts = getOption("contrasts")
   )
 }

@@ -12,7 +12,8 @@
 #' Each term must be computed from its own row. Arithmetic, comparisons, R's elementary functions,
 #' `ifelse()`, `factor()`, `relevel()` and `interaction()` are allowed. So are `poly(raw = TRUE)`,
 #' and `cut()`, `scale()`, `ns()` and `bs()` if all their breaks, centres or knots are given. Any
-#' other function is refused by name; if it works row by row, apply it in `read`.
+#' other function is refused by name, and so is any but `as.numeric()` on a date-time. If it works
+#' row by row, apply it in `read`.
 #'
 #' @section Clusters:
 #' Each worker reads its own sources, and sends back sums and factor levels. Workers need this

@@ -48,6 +48,10 @@ widest_kernels_ <- function() {
   .Call(`_armabridge_widest_kernels_`)
 }
 
+hash_large_file_ <- function(path) {
+  .Call(`_armabridge_hash_large_file_`, path)
+}
+
 start_monitor_ <- function(folder) {
   .Call(`_armabridge_start_monitor_`, folder)
 }

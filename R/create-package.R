@@ -1,12 +1,16 @@
 #' Start a package that uses Armadillo
 #'
-#' Creates a package that installs and passes `R CMD check` as it is, with a least-squares example,
-#' its help page and its test. Work on it with `devtools::load_all()` and `devtools::document()`.
+#' Creates a package that installs and passes `R CMD check` as it is. With `files`, it holds your C++
+#' code, and each registered function is exported, with its C++ defaults and a help page from the
+#' `//'` roxygen comments above it. Otherwise it holds a least-squares example with a test. After an
+#' edit, run [update_package()].
 #' `pkg_template()` is the same function under the name that cpp11armadillo gives it.
 #'
 #' @param path A string: a folder that is empty or does not exist yet.
 #' @param name,pkgname A string: the package's name, by default the last part of `path`. It may
 #'   have ASCII letters, digits and at most one dot.
+#' @param files A character vector of C++ files that [arma_source()] compiles. They are copied to
+#'   `src`, with the local headers that they include and the source files beside those headers.
 #' @return The package's path, invisibly.
 #' @seealso [use_armadillo()] for a package that already exists.
 #' @examples
@@ -14,8 +18,10 @@
 #' list.files(path, recursive = TRUE)
 #' unlink(path, recursive = TRUE)
 #' @export
-create_package <- function(path, name = NULL) {
+create_package <- function(path, name = NULL, files = character()) {
   check_string(path)
+  check_text(files)
+  paths <- vapply(files, source_path, "", USE.NAMES = FALSE)
   root <- absolute_path(path)
   name <- name %||% basename(root)
   check_package_name(name)
@@ -29,16 +35,18 @@ create_package <- function(path, name = NULL) {
   draft <- tempfile("package")
   on.exit(remove_folder(draft))
   for (file in list.files(template_path("package"), recursive = TRUE)) {
-    write_lines(
-      render_template(file.path("package", file), name), file.path(draft, target_name(file, name))
-    )
+    lines <- render_template(file.path("package", file), name)
+    if (length(paths) > 0L && grepl("ols|^tests/", file)) next
+    if (length(paths) > 0L) lines <- lines[!startsWith(lines, "export(")]
+    write_lines(lines, file.path(draft, target_name(file, name)))
   }
-  cpp11::cpp_register(draft, quiet = TRUE)
-  files <- list.files(draft, recursive = TRUE, all.files = TRUE)
-  apply_changes(root, stats::setNames(lapply(file.path(draft, files), read_bytes), files))
+  if (length(paths) > 0L) adopt_sources(draft, name, paths)
+  apply_changes(draft, update_changes(draft))
+  made <- list.files(draft, recursive = TRUE, all.files = TRUE)
+  apply_changes(root, stats::setNames(lapply(file.path(draft, made), read_bytes), made))
 
-  cli::cli_alert_success("Created the package {.pkg {name}} in {.path {path}}.")
-  cli::cli_alert_info("Put your C++ in {.file src}, then run {.code devtools::load_all()} there.")
+  message(sprintf("Created the package %s in '%s'.", name, path))
+  message("Its C++ is in src. After an edit there, run update_package().")
   invisible(absolute_path(root))
 }
 

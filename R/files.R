@@ -33,6 +33,7 @@ make_folder <- function(path) {
 # Writes beside the target and then renames, so the file is never seen half-written. A link is
 # followed, and the file's permissions are kept.
 write_bytes <- function(bytes, path) {
+  force(bytes)
   path <- absolute_path(path)
   draft <- tempfile("draft", make_folder(dirname(path)))
   on.exit(unlink(draft))
@@ -72,11 +73,10 @@ hash_bytes <- function(bytes) {
 
 hash_text <- function(...) hash_bytes(lines_to_bytes(c(...)))
 
-# NA for a file that cannot be read. rlang hashes ten times faster, but takes longer to load than a
-# cached build does, so it is kept for the precompiled header.
+# NA for a file that cannot be read. MD5 would take half a second for the precompiled header.
 hash_files <- function(paths) {
   hash <- function(path) {
-    hasher <- if (isTRUE(file.size(path) > 2e7)) rlang::hash_file else tools::md5sum
+    hasher <- if (isTRUE(file.size(path) > 2e7)) hash_large_file_ else tools::md5sum
     tryCatch(suppressWarnings(hasher(path)), error = function(e) NA_character_)
   }
   vapply(paths, hash, "", USE.NAMES = FALSE)

@@ -54,7 +54,7 @@ arma_glm <- function(formula, family = stats::gaussian(), data, weights, subset,
     job <- chunk_job(call, formula, na.action, contrasts, parent.frame())
     return(fit_chunked_glm(data, job, family, start, control, singular.ok))
   }
-  frame <- drop_unused_levels(model_frame(formula, data, row_arguments(call), na.action))
+  frame <- frame_for_fit(call, formula, data, na.action)
   if (nrow(frame) == 0L) abort_no_rows()
   x <- model_design(frame, contrasts)
   fit <- naming_variables(frame, fit_frame(frame, x, family, start, control, singular.ok))
@@ -97,6 +97,7 @@ arma_glm_fit <- function(x, y, family = stats::gaussian(), weights = NULL, offse
   family <- as_family(family, parent.frame())
   control <- do.call(stats::glm.control, control)
   numbers <- matrix_part(x)
+  if (is.numeric(intercept)) intercept <- intercept > 0
   rows <- if (is.matrix(y)) rownames(y) else names(y)
   native <- native_family(family)
   data <- glm_response(x, y, family, !is.null(native), weights, offset, start, etastart, mustart)

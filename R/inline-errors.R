@@ -4,7 +4,7 @@
 # lines, or else the first errors and the lines that led to them.
 essential_lines <- function(log, labels) {
   own <- Reduce(`|`, lapply(labels, function(label) startsWith(log, label)))
-  is_error <- grepl("error:|undefined reference|cannot find", log)
+  is_error <- grepl("error:|undefined reference|referenced from|cannot find|library .*not found", log)
   blamed <- own & is_error
   keep <- if (any(blamed)) {
     # clang leaves the word "#error" out of the messages of config.hpp.
@@ -48,18 +48,40 @@ mistake_hints <- c(
     "A 1 x 1 matrix is not a number. Write arma::as_scalar(...), or arma::dot(x, y)."
 )
 
+# In the words of GNU ld, gold, lld and Apple's linker, and of each system's loader.
+missing_fortran <- paste0(
+  "(cannot find|not found|unable to find).*(gfortran|quadmath|emutls_w|heapt_w)",
+  "|(gfortran|quadmath|emutls_w|heapt_w).*not found"
+)
+
+missing_symbol <- function(name) {
+  paste0(
+    "(undefined (reference to|symbol:?)|[Ss]ymbol not found( in flat namespace|:)) [`'\"]?_?", name,
+    "|\"_?", name, ".*\", referenced from"
+  )
+}
+
 # Failures that the user's code did not cause, or whose wording hides the cause.
-toolchain_hints <- c(
-  "(cannot find|not found).*(gfortran|quadmath)|(gfortran|quadmath).*not found" = paste(
-    "R's Fortran libraries are missing. Install gfortran: on Debian or Ubuntu,",
-    "`apt-get install gfortran`; on macOS, the GNU Fortran that R's installer page names."
+toolchain_hints <- stats::setNames(
+  c(
+    paste(
+      "R's Fortran libraries are missing. Install gfortran: on Debian or Ubuntu,",
+      "`apt-get install gfortran`; on macOS, the GNU Fortran that R's installer page names."
+    ),
+    paste(
+      "This BLAS or LAPACK has no single-precision routines. Use arma::mat in place of",
+      "arma::fmat for products and decompositions, or switch R to OpenBLAS."
+    ),
+    "R's own LAPACK lacks a routine that this code needs. Update R, or switch it to OpenBLAS.",
+    paste(
+      "A function is declared but not defined. Define it in this file, or in a .cpp file that has",
+      "its header's name and folder."
+    )
   ),
-  "(undefined|not found).*[ _][sc][a-z0-9]{3,6}_\\b" = paste(
-    "This BLAS or LAPACK has no single-precision routines. Use arma::mat in place of",
-    "arma::fmat for products and decompositions, or switch R to OpenBLAS."
-  ),
-  "undefined symbol: _Z" =
-    "A function is declared but not defined. Registered functions cannot be in a namespace."
+  c(
+    missing_fortran, missing_symbol("(\\w+_)?[sc][a-z0-9]{3,6}_\\b"), missing_symbol("[dz][a-z0-9]{3,6}_\\b"),
+    missing_symbol("(_Z|[A-Za-z_][A-Za-z0-9_:]*(\\[abi:cxx11\\])?[(<])")
+  )
 )
 
 # The hints whose name, a regular expression, matches one of the lines.
@@ -71,7 +93,11 @@ abort_compilation <- function(program, log) {
   at <- grep("error:", log, fixed = TRUE)
   errors <- paste(log[at], log[at + 1L])
   shown <- c("The C++ code did not compile.", hide_preamble(essential_lines(log, program$labels)))
-  hints <- c(matching_hints(mistake_hints, errors), matching_hints(toolchain_hints, log))
+  hints <- c(
+    rcpp_hints(unlist(program$files)), matching_hints(mistake_hints, errors),
+    matching_hints(toolchain_hints, log),
+    if (!any(nzchar(log))) "The compiler ended without a message. See arma_sitrep()."
+  )
   abort("compile", paste(shown, collapse = "\n"), hints, log = log)
 }
 

@@ -4,6 +4,7 @@
 #   id      a hash of the fields below
 #   files   a list of lines; the first is the source, and file i is included as "local-<i>.hpp"
 #   labels  the name of each file in compiler messages
+#   units   the positions of the other files that are compiled on their own; may be absent
 #   flags   extra compiler and linker arguments
 #   debug   TRUE or FALSE
 
@@ -17,10 +18,18 @@ header_reference <- paste0(
   "|^\\s*#\\s*define\\s+\\w+\\s+\\K\"[^\"]+[.](?:h|hh|hpp)\""
 )
 
-# Gathers the headers found relative to each file, and renames the references to them.
+# The source file beside a header, which defines what that declares.
+companion_of <- function(header) {
+  paths <- paste0(sub("[.](h|hh|hpp)$", "", header), c(".cpp", ".cc", ".cxx"))
+  utils::head(absolute_path(paths[utils::file_test("-f", paths)]), 1L)
+}
+
+# Gathers the headers found relative to each file, and their companions, and renames the references
+# to them.
 bundle_sources <- function(lines, label, folder) {
   files <- list(lines)
   labels <- label
+  included <- character()
   i <- 0L
   while ((i <- i + 1L) <= length(files)) {
     found <- regexpr(header_reference, blank_comments(files[[i]]), perl = TRUE)
@@ -31,16 +40,16 @@ bundle_sources <- function(lines, label, folder) {
       base <- if (i == 1L) folder else dirname(labels[[i]])
       path <- absolute_path(if (is_absolute(name)) name else file.path(base, name))
       if (!utils::file_test("-f", path)) next
-      if (!path %in% labels) {
-        files <- c(files, list(read_source(path)))
-        labels <- c(labels, path)
-      }
+      included <- c(included, path)
+      new <- setdiff(c(path, companion_of(path)), labels)
+      files <- c(files, lapply(new, read_source))
+      labels <- c(labels, new)
       files[[i]][[at]] <- paste0(
         substr(line, 1L, found[[at]]), local_name(match(path, labels)), substring(line, last)
       )
     }
   }
-  list(files = files, labels = labels)
+  list(files = files, labels = labels, units = setdiff(which(!labels %in% included), 1L))
 }
 
 # The compiler runs in another folder, so relative paths are resolved now.
@@ -58,6 +67,7 @@ tidy_flags <- function(flags) {
 new_program <- function(lines, label, folder, flags = character(), debug = FALSE) {
   check_flag(debug)
   program <- c(bundle_sources(lines, label, folder), list(flags = tidy_flags(flags), debug = debug))
+  program$units <- program$units[!program$labels[program$units] %in% program$flags]
   id <- hash_text(
     lengths(program$files), unlist(program$files), program$labels, program$flags, format(debug)
   )

@@ -1,8 +1,8 @@
 #' Compile C++ code and call it from R
 #'
 #' `arma_source()` compiles a file or a string, and defines an R function for each C++ function
-#' that is marked `[[cpp11::register]]`. `arma_function()` is the short form for one function: it
-#' adds that mark and `using namespace cpp11;`.
+#' that is marked `[[cpp11::register]]`, in a namespace or not. `arma_function()` is the short form
+#' for one function: it adds that mark and `using namespace cpp11;`.
 #'
 #' @section Speed:
 #' The first call precompiles Armadillo's headers, so that later edits compile in a second or two.
@@ -19,7 +19,8 @@
 #' the code runs.
 #'
 #' @section Saving functions:
-#' The functions carry their source, with the headers that it includes by a relative path. They
+#' The functions carry their source, with the headers that it includes by a relative path. If
+#' `h.h` has an `h.cpp` beside it, that file is compiled and carried too. The functions
 #' can be saved with [saveRDS()] or sent to a worker, and rebuild themselves on the first call
 #' wherever armabridge and a compiler are installed. Headers and libraries that are found through
 #' `flags` or `[[cpp11::linking_to("package")]]` must be there too.

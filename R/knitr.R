@@ -5,33 +5,44 @@
 #'
 #' Write `{armabridge}` where an R chunk has `{r}`, after a chunk that runs `library(armabridge)`.
 #'
-#' The chunk option `engine.opts = list(flags = , debug = )` is passed on. Chunks that knitr has
-#' cached still define their functions.
+#' Of the chunk option `engine.opts`, `flags` and `debug` are passed on, as in
+#' `engine.opts = list(debug = TRUE)`, or from its element `armabridge`. Chunks that knitr has cached
+#' still define their functions.
 #'
 #' @name knitr-engine
 NULL
 
+# Returns the message of an error that the chunk may show, or "".
 source_chunk <- function(options) {
-  extra <- if (is.list(options$engine.opts)) options$engine.opts
   if (isFALSE(options$eval) || length(options$code) == 0L) {
-    return(invisible())
+    return("")
   }
-  do.call(arma_source, c(list(code = options$code, env = knitr::knit_global()), extra))
+  # The option may be shared with other engines.
+  extra <- if (is.list(options$engine.opts)) options$engine.opts
+  if (is.list(extra[["armabridge"]])) extra <- extra[["armabridge"]]
+  args <- c(list(code = options$code, env = knitr::knit_global()), extra[names(extra) %in% c("flags", "debug")])
+  run <- function() {
+    do.call(arma_source, args)
+    ""
+  }
+  if (isTRUE(options$error)) tryCatch(run(), armabridge_error = conditionMessage) else run()
 }
 
 knit_chunk <- function(options) {
-  output <- ""
-  if (isTRUE(options$error)) {
-    failure <- tryCatch(source_chunk(options), armabridge_error = identity)
-    if (inherits(failure, "error")) output <- conditionMessage(failure)
-  } else {
-    source_chunk(options)
-  }
+  output <- source_chunk(options)
   options$engine <- "cpp"
   knitr::engine_output(options, options$code, output)
 }
 
+# knitr runs a fresh chunk in the document's folder, and a cached one wherever it happens to be.
+restore_chunk <- function(options) {
+  input <- if (!isTRUE(getOption("knitr.use.cwd"))) knitr::current_input(dir = TRUE)
+  old <- setwd(knitr::opts_knit$get("root.dir") %||% dirname(input %||% "."))
+  on.exit(setwd(old))
+  source_chunk(options)
+}
+
 register_knitr_engine <- function() {
   knitr::knit_engines$set(armabridge = knit_chunk)
-  knitr::cache_engines$set(armabridge = source_chunk)
+  knitr::cache_engines$set(armabridge = restore_chunk)
 }

@@ -49,7 +49,7 @@ arma_lm <- function(formula, data, subset, weights, na.action, offset, contrasts
     job <- chunk_job(call, formula, na.action, contrasts, parent.frame())
     return(fit_chunked_lm(data, job, tol, singular.ok))
   }
-  frame <- drop_unused_levels(model_frame(formula, data, row_arguments(call), na.action))
+  frame <- frame_for_fit(call, formula, data, na.action)
   if (method == "model.frame") {
     return(frame)
   }
@@ -58,6 +58,7 @@ arma_lm <- function(formula, data, subset, weights, na.action, offset, contrasts
   y <- frame_response(frame)
   weights <- as.vector(stats::model.weights(frame))
   offset <- stats::model.offset(frame)
+  if (NCOL(offset) > 1L) abort("argument", "`offset` must be one vector, for all responses.")
   fit <- naming_variables(frame, arma_lm_fit(x, y, weights, offset, tol))
   check_singular(fit, singular.ok)
   fit <- with_qr(fit, x, as.vector(offset), tol)

@@ -80,6 +80,11 @@ add_linear_algebra_flags <- function(lines) {
   add_make_words(lines, "PKG_LIBS", c(openmp, "$(LAPACK_LIBS)", "$(BLAS_LIBS)", "$(FLIBS)"))
 }
 
+add_header_rule <- function(lines) {
+  has_rule <- any(grepl("armabridge-headers.o", lines, fixed = TRUE))
+  if (has_rule) lines else c(lines, readLines(template_path("headers.mk")))
+}
+
 edit_makevars <- function(root, edit) {
   do.call(c, lapply(makevars_files(root), edit_file, root = root, edit = edit))
 }

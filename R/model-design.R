@@ -23,10 +23,16 @@ terms_part <- function(x) if (is_terms(x)) x
 # The attributes "assign" and "contrasts" of the model matrix.
 design_attribute <- function(x, name) attr(if (is_terms(x)) x$first_row else x, name)
 
+# Enough of the frame to notice that it was sorted, by a data.table that was loaded after the fit.
+sample_rows <- function(frame) lapply(frame, .subset, round(seq(1, nrow(frame), length.out = 64L)))
+
 # The model matrix itself, or some rows of it.
 design_matrix <- function(x, rows = NULL) {
   if (!is_terms(x)) {
     return(if (is.null(rows)) as.matrix(x) else as.matrix(x)[rows, , drop = FALSE])
+  }
+  if (!identical(sample_rows(x$frame), x$sample)) {
+    abort("changed", "The data were changed in place after the fit.", "Fit the model again.")
   }
   frame <- if (is.null(rows)) x$frame else x$frame[rows, , drop = FALSE]
   stats::model.matrix(attr(x$frame, "terms"), frame, x$contrasts)
@@ -78,7 +84,7 @@ model_design <- function(frame, contrasts) {
   codings <- attr(first_row, "contrasts")
   design <- list(
     rows = nrow(frame), terms = describe_terms(frame, codings), frame = frame,
-    contrasts = codings, first_row = first_row
+    contrasts = codings, first_row = first_row, sample = sample_rows(frame)
   )
   structure(design, class = "arma_terms")
 }

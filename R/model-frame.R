@@ -11,12 +11,11 @@ default_na_action <- function(data) {
   if (!is.null(own) && mode(own) != "numeric") own else getOption("na.action", stats::na.fail)
 }
 
-# na.omit() and na.exclude() copy every column, even if they drop no row. That copy is still needed
-# to strip a time series, and for a data.table, whose columns can change in place.
-without_needless_copy <- function(action, data) {
+# na.omit() and na.exclude() copy every column slowly, even if they drop no row. That is still needed
+# to strip a time series.
+without_needless_copy <- function(action) {
   if (is.character(action)) action <- get(action[[1L]], asNamespace("stats"), mode = "function")
-  is_stock <- identical(action, stats::na.omit) || identical(action, stats::na.exclude)
-  if (!is_stock || inherits(data, "data.table")) {
+  if (!drops_rows(action)) {
     return(action)
   }
   function(frame) {
@@ -27,6 +26,19 @@ without_needless_copy <- function(action, data) {
     }
     frame
   }
+}
+
+drops_rows <- function(action) {
+  identical(action, stats::na.omit) || identical(action, stats::na.exclude)
+}
+
+# data.table can sort or change any data frame's columns in place, and a fit reads its frame later.
+own_columns <- function(frame) {
+  is_shared <- is.null(attr(frame, "na.action"))
+  if (!is_shared || (nrow(frame) >= rows_for_terms && !isNamespaceLoaded("data.table"))) {
+    return(frame)
+  }
+  `attributes<-`(lapply(frame, `[`), attributes(frame))
 }
 
 drop_unused_levels <- function(frame) {
@@ -64,12 +76,17 @@ convert_integer64 <- function(frame) {
 model_frame <- function(formula, data, by_row, na_action = default_na_action(data)) {
   fixed <- alist(stats::model.frame, formula = formula, data = data, na.action = action)
   if (is.null(data)) fixed$data <- NULL
-  values <- list(formula = formula, data = data, action = without_needless_copy(na_action, data))
+  values <- list(formula = formula, data = data, action = without_needless_copy(na_action))
   frame <- eval(as.call(c(fixed, by_row)), values, baseenv())
   if (attr(attr(frame, "terms"), "response") == 0L) {
     abort("argument", "The formula needs a response, as in `y ~ x`.")
   }
   convert_integer64(frame)
+}
+
+# The frame of a fit in memory.
+frame_for_fit <- function(call, formula, data, na_action) {
+  own_columns(drop_unused_levels(model_frame(formula, data, row_arguments(call), na_action)))
 }
 
 abort_no_rows <- function() {

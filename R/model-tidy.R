@@ -6,6 +6,9 @@ generics::tidy
 #' @export
 generics::glance
 
+# It prints as a tibble wherever that package is loaded.
+new_tibble <- function(columns) `class<-`(list2DF(columns), c("tbl_df", "tbl", "data.frame"))
+
 # A fit with several responses, as a list of fits with one.
 split_responses <- function(object) {
   object <- current_fit(object)
@@ -22,7 +25,8 @@ split_responses <- function(object) {
 
 by_response <- function(object, method, ...) {
   tables <- lapply(split_responses(object), method, ...)
-  vctrs::vec_rbind(!!!tables, .names_to = "response")
+  response <- rep(names(tables), vapply(tables, nrow, 0L))
+  new_tibble(c(list(response = response), do.call(Map, c(c, unname(tables)))))
 }
 
 #' @rdname arma_fit-methods
@@ -33,7 +37,7 @@ tidy.arma_fit <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate =
   }
   table <- unname(stats::coef(summary(x)))[match(seq_along(x$coefficients), x$kept), , drop = FALSE]
   scale <- if (exponentiate) exp else identity
-  out <- tibble::tibble(
+  out <- list(
     term = as.character(names(x$coefficients)), estimate = scale(table[, 1L]),
     std.error = table[, 2L], statistic = table[, 3L], p.value = table[, 4L]
   )
@@ -42,7 +46,7 @@ tidy.arma_fit <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate =
     out$conf.low <- limits[, 1L]
     out$conf.high <- limits[, 2L]
   }
-  out
+  new_tibble(out)
 }
 
 # broom's methods for `glm` warn of a class that they do not know.
@@ -68,14 +72,15 @@ glance.arma_lm <- function(x, ...) {
   }
   fit <- summary(x)
   f <- unname(fit$fstatistic %||% rep(NA_real_, 3L))
-  tibble::tibble(
+  own <- list(
     r.squared = fit$r.squared, adj.r.squared = fit$adj.r.squared, sigma = fit$sigma,
     statistic = f[[1L]], p.value = stats::pf(f[[1L]], f[[2L]], f[[3L]], lower.tail = FALSE),
-    df = f[[2L]], !!!likelihood_columns(x)
+    df = f[[2L]]
   )
+  new_tibble(c(own, likelihood_columns(x)))
 }
 
 #' @export
 glance.arma_glm <- function(x, ...) {
-  tibble::tibble(null.deviance = x$null.deviance, df.null = x$df.null, !!!likelihood_columns(x))
+  new_tibble(c(list(null.deviance = x$null.deviance, df.null = x$df.null), likelihood_columns(x)))
 }

@@ -1,7 +1,8 @@
 #' Check that this machine can compile and run Armadillo code
 #'
 #' Reports the compiler, C++ standard, OpenMP, kernels, BLAS, LAPACK, versions and cache. It
-#' compiles and runs two small probes, and says how to mend whatever is wrong.
+#' compiles and runs small probes, tries the precompiled header, and says how to mend whatever is
+#' wrong.
 #'
 #' @return A list of class `arma_sitrep`. Its element `facts` is a named character vector, and
 #'   `problems` is a character vector of what is wrong, each with its remedy.
@@ -41,6 +42,7 @@ report_build <- function() {
     )
   }
   single <- run_probe("probe_single.cpp")
+  header <- try_header()
   list(
     facts = c(
       Compiler = compiler,
@@ -48,13 +50,45 @@ report_build <- function() {
       "C++ standard" = sprintf("C++%d", probe$standard),
       OpenMP = if (probe$openmp) paste(probe$threads, "threads") else "no",
       Kernels = probe$kernels,
-      "Single precision" = if (isTRUE(single)) "yes" else "no"
+      "Single precision" = if (isTRUE(single)) "yes" else "no",
+      "Precompiled header" = header
     ),
     problems = c(
+      if (header == header_failed) "The precompiled header fails, so each edit compiles slowly.",
+      fortran_problem(),
       if (inherits(single, "error")) conditionMessage(single),
       if (!probe$openmp) "This R has no OpenMP, so loops use one thread. Only speed differs."
     )
   )
+}
+
+header_failed <- "cannot be used"
+
+try_header <- function() {
+  if (!may_use_header() || cache_limit() < header_bytes) {
+    return("turned off")
+  }
+  folder <- make_folder(tempfile("armabridge"))
+  on.exit(remove_folder(folder))
+  program <- new_program("[[cpp11::register]] void probe() {}", code_label, folder)
+  plan <- plan_build(program)
+  header <- find_header(program, plan, may_build = TRUE)
+  if (is.null(header)) {
+    return(header_failed)
+  }
+  write_units(program, generate_glue(program, "probe"), folder, FALSE)
+  run <- compile_with(plan, header, folder)
+  if (failed_silently(run)) forgo_header(plan)
+  if (run$ok) "works" else header_failed
+}
+
+# R CMD check wants these libraries in a package's Makevars. Inline code does without.
+fortran_problem <- function() {
+  folder <- make_folder(tempfile("armabridge"))
+  on.exit(remove_folder(folder))
+  for (name in c("compile.args", "empty.cpp")) write_lines("", file.path(folder, name))
+  run <- run_make("armabridge-fortran", folder)
+  if (!run$ok) paste(c("Packages will not link.", matching_hints(toolchain_hints, run$log)), collapse = " ")
 }
 
 #' @export

@@ -71,7 +71,7 @@ blank_comments <- function(lines) {
   tokens <- regmatches(text, found)[[1L]]
   hidden <- grepl("^(/|R\")", tokens)
   tokens[hidden] <- gsub("[^\n]", " ", tokens[hidden])
-  # A lone apostrophe would make decor take the rest of the file for a character constant.
+  # A quote or brace in a character constant would mislead whatever reads this.
   tokens <- sub("^'.*'$", "'?'", tokens)
   number <- grepl("^[0-9]", tokens)
   tokens[number] <- gsub("'", "", tokens[number], fixed = TRUE)

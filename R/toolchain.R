@@ -1,5 +1,28 @@
 # Running R's own compiler with R's own flags.
 
+# Sets environment variables until the calling function returns.
+local_variables <- function(values, frame = parent.frame()) {
+  old <- Sys.getenv(names(values), NA, names = TRUE)
+  restore <- function() {
+    Sys.unsetenv(names(old)[is.na(old)])
+    if (!all(is.na(old))) do.call(Sys.setenv, as.list(old[!is.na(old)]))
+  }
+  do.call(on.exit, list(as.call(list(restore)), TRUE), envir = frame)
+  do.call(Sys.setenv, as.list(values))
+}
+
+# An R that is embedded in another program may not have been told where its folders are. Its start-up
+# script knows, on the systems where they lie outside R's home.
+r_folder <- function(name) {
+  script <- file.path(R.home("bin"), "R")
+  if (dir.exists(R.home(name)) || !file.exists(script)) {
+    return(R.home(name))
+  }
+  assigned <- grep(sprintf("^R_%s_DIR=", toupper(name)), readLines(script), value = TRUE)
+  c(gsub("^[^=]*=|\"", "", assigned), R.home(name))[[1L]]
+}
+
+# Returns `ok`, the lines of the `log`, and whether the user `interrupted` it.
 run_make <- function(targets, folder, options = character()) {
   makeconf <- file.path(paste0(R.home("etc"), Sys.getenv("R_ARCH")), "Makeconf")
   makefiles <- c(
@@ -7,14 +30,19 @@ run_make <- function(targets, folder, options = character()) {
   )
   log <- tempfile("log")
   on.exit(unlink(log))
+  local_variables(
+    c(R_HOME = R.home(), R_SHARE_DIR = r_folder("share"), R_INCLUDE_DIR = r_folder("include"))
+  )
   make <- strsplit(Sys.getenv("MAKE", "make"), " ", fixed = TRUE)[[1L]]
   args <- c("-s", "-C", folder, rbind("-f", absolute_path(makefiles)), options, targets)
   status <- suppressWarnings(system2(make[[1L]], shQuote(args), stdout = log, stderr = log))
   # The compiler quotes source lines, which can be in any encoding.
   bytes <- if (file.exists(log)) read_bytes(log) else raw()
   text <- iconv(list(bytes[bytes != 0L]), "UTF-8", "UTF-8", sub = "?")
-  list(ok = status == 0L, log = grep("^g?make(\\[\\d+\\])?: ", split_lines(text), value = TRUE,
-                                     invert = TRUE))
+  lines <- split_lines(text)
+  is_own <- grepl("^g?make(\\[\\d+\\])?: ", lines)
+  interrupted <- status == 130L || any(grepl("Interrupt|Terminated", lines[is_own]))
+  list(ok = status == 0L, log = lines[!is_own], interrupted = interrupted)
 }
 
 # A compiler reads one argument from each quoted line of such a file.

@@ -4,9 +4,12 @@
 #' * `cpp11` and `armabridge` in `LinkingTo`;
 #' * `src/<package>_types.h`, which lets registered functions take Armadillo types;
 #' * R's BLAS, LAPACK and OpenMP flags in `src/Makevars` and its variants, with a macro that has
-#'   the numerical kernels compiled once and not for each file;
+#'   the numerical kernels compiled once and not for each file, and a rule that compiles again
+#'   after an edit to a header;
 #' * `useDynLib` in `NAMESPACE`, and its roxygen tag if roxygen writes that file;
 #' * `src/code.cpp`, if the package has no compiled code yet.
+#'
+#' Then [update_package()] writes the code through which R calls your functions.
 #'
 #' @param path A string: the package's folder.
 #' @return The files that were changed, as a character vector, invisibly.
@@ -19,8 +22,7 @@
 #' @export
 use_armadillo <- function(path = ".") {
   root <- package_root(path)
-  package <- read_field(root, "Package") %||% abort("package", "DESCRIPTION has no Package field.")
-  check_package_name(package)
+  package <- package_name(root)
   linking_to <- if (is.null(read_field(root, vendor_field))) c("cpp11", "armabridge")
   sources <- list.files(file.path(root, "src"), "[.](c|cc|cpp|f|f90|f95)$", full.names = TRUE)
   has_code <- length(sources) > 0L
@@ -31,7 +33,7 @@ use_armadillo <- function(path = ".") {
   changed <- apply_changes(root, c(
     edit_file(root, "DESCRIPTION", function(lines) edit_linking_to(lines, add = linking_to)),
     edit_makevars(root, function(lines) {
-      add_make_words(add_linear_algebra_flags(lines), "PKG_CPPFLAGS", shared)
+      add_header_rule(add_make_words(add_linear_algebra_flags(lines), "PKG_CPPFLAGS", shared))
     }),
     types_header_change(root, package),
     dynlib_changes(root, package),
@@ -39,7 +41,7 @@ use_armadillo <- function(path = ".") {
       edit_file(root, "src/code.cpp", function(lines) render_template("code.cpp", package))
     }
   ))
-  report_changes(changed)
+  report_changes(changed, "The package was already set up.")
   warn_about_cxx11(root)
   invisible(changed)
 }

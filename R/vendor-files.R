@@ -23,7 +23,7 @@ vendored_versions <- function() {
 cpp11_licence <- function() {
   stub <- system.file("LICENSE", package = "cpp11")
   holder <- if (nzchar(stub)) sub("^[^:]*:\\s*", "", readLines(stub)) else "the cpp11 authors"
-  terms <- readLines(file.path(R.home("share"), "licenses", "MIT"))
+  terms <- readLines(file.path(r_folder("share"), "licenses", "MIT"))
   c(
     paste(c("Copyright (c)", holder), collapse = " "), "",
     terms[seq_along(terms) >= grep("^Permission is hereby", terms)]

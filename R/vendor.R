@@ -8,7 +8,7 @@
 #' the copied files, and both leave the package as it was if they fail.
 #'
 #' devtools registers C++ functions only for packages that link to cpp11. In a vendored package,
-#' run `cpp11::cpp_register()` yourself after you add a function or change a signature.
+#' run [update_package()] after you add a function or change a signature.
 #'
 #' @param path A string: the package's folder.
 #' @param subdir A string or `NULL`: where the headers go, relative to `path`. The default is the
@@ -58,8 +58,8 @@ cpp_vendor <- function(path = ".", subdir = NULL, dir = NULL, force = FALSE) {
       edit_linking_to(lines, remove = vendored_packages)
     })
   ))
-  cli::cli_alert_success("Copied cpp11, Armadillo and armabridge to {.path {folder}}.")
-  cli::cli_alert_info("After you change a signature, run {.code cpp11::cpp_register()}.")
+  message("Copied cpp11, Armadillo and armabridge to ", folder, ".")
+  message("After you change a signature, run update_package().")
   invisible(file.path(root, folder))
 }
 
@@ -90,7 +90,7 @@ cpp_unvendor <- function(path = ".", force = FALSE) {
     stats::setNames(vector("list", length(files)), files)
   ))
   remove_empty_folders(file.path(root, with_parents(dirname(files), function(x) x == ".")))
-  cli::cli_alert_success("Removed the copies in {.path {folder}}.")
+  message("Removed the copies in ", folder, ".")
   invisible(file.path(root, folder))
 }
 

@@ -58,7 +58,7 @@ time_package <- function(case, n_files, rounds) {
     name <- sprintf("ols%d", i)
     writeLines(gsub("ols", name, source), file.path(path, "src", paste0(name, ".cpp")))
   }
-  cpp11::cpp_register(path, quiet = TRUE)
+  suppressMessages(armabridge::update_package(path))
   sources <- list.files(file.path(path, "src"), "^ols", full.names = TRUE)
   twin <- new_kernel_package("twin", "RcppArmadillo", vapply(sources, as_rcpp_source, ""))
   build <- function(path) function() seconds_of(install_quietly(path, jobs = 1L))
@@ -74,4 +74,38 @@ bench_package <- function() {
     time_package("clean build of a package", 1L, 5L),
     time_package("clean build of a package with ten files", 10L, 1L)
   )
+}
+
+# From source into an empty library, on one core and without the download. Returns the number of
+# packages too.
+time_install <- function(name, tarball = NULL) {
+  repository <- withr::local_tempdir()
+  known <- utils::available.packages(type = "source")
+  direct <- if (is.null(tarball)) name else names(read_needs(c("Imports", "LinkingTo")))
+  needs <- unlist(tools::package_dependencies(direct, known, "strong", recursive = TRUE))
+  needs <- intersect(c(direct, needs), rownames(known))
+  utils::download.packages(needs, repository, type = "source", quiet = TRUE)
+  file.copy(as.character(tarball), repository)
+  tools::write_PACKAGES(repository)
+
+  library <- withr::local_tempdir()
+  env <- c(
+    R_LIBS = library, R_LIBS_USER = library, R_LIBS_SITE = library, MAKEFLAGS = "",
+    R_ENVIRON = withr::local_tempfile(lines = "")
+  )
+  install <- function(name, url) utils::install.packages(name, contriburl = url, quiet = TRUE)
+  seconds <- seconds_of(
+    callr::r(install, list(name, paste0("file://", repository)), libpath = library, env = env)
+  )
+  stopifnot(name %in% list.files(library))
+  c(seconds, length(list.files(library)))
+}
+
+bench_install <- function() {
+  source(file.path("tools", "dependencies.R"))
+  found <- cbind(
+    armabridge = time_install("armabridge", build_tarball(withr::local_tempdir(), manual = FALSE)),
+    cpp11armadillo = if (has_cpp11armadillo()) time_install("cpp11armadillo")
+  )
+  new_rows("Installing", "from source", colnames(found), found[1L, ], found[2L, ])
 }

@@ -35,7 +35,7 @@ parts <- alist(
   algebra = bench_algebra("default BLAS"), algebra_reference = bench_algebra("reference BLAS"),
   call = bench_inline_call("default BLAS"), call_reference = bench_inline_call("reference BLAS"),
   memory = bench_flat_memory(), inline = bench_inline(), package = bench_package(),
-  check = bench_check(), statistics = bench_statistics(),
+  install = bench_install(), check = bench_check(), statistics = bench_statistics(),
   dropin = bench_dropin(), linear = bench_linear("default BLAS"),
   models = bench_models("default BLAS"), linear_reference = bench_linear("reference BLAS"),
   models_reference = bench_models("reference BLAS"), scaling = bench_scaling(),
@@ -55,7 +55,7 @@ tryCatch(install_needs(read_needs("Config/Needs/bench")), error = function(e) {
 })
 install_armabridge(tempfile("library"))
 Sys.setenv(ARMABRIDGE_CACHE_DIR = tempfile("cache"))
-needs_no_kernels <- "^(linear|models|scaling|chunks|inline|package|check|statistics$|call$|call_)"
+needs_no_kernels <- "^(linear|models|scaling|chunks|inline|package|install|check|statistics$|call$|call_)"
 if (!all(grepl(needs_no_kernels, chosen))) build_kernels()
 
 results <- do.call(rbind, lapply(chosen, function(name) {

@@ -18,7 +18,8 @@ that are already defined keep working.
 \code{\link[=arma_source]{arma_source()}} keeps compiled code and a precompiled header (about 190 MB) in a cache, and
 \code{\link[=arma_check]{arma_check()}} a header of its own. When the cache outgrows \code{options(armabridge.cache_size)}, in
 bytes and 1e9 by default, the entries that were used longest ago are removed. Below 2.5e8 bytes,
-no header is precompiled.
+no header is precompiled. A header goes as soon as the R, cpp11 or armabridge that made it has
+been replaced, and any entry after 30 days without use. This is done after each build.
 }
 \details{
 The folder is the one that the environment variable \code{ARMABRIDGE_CACHE_DIR} names, or else

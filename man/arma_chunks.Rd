@@ -33,7 +33,8 @@ long fit reports its progress in messages, and can be interrupted.
 Each term must be computed from its own row. Arithmetic, comparisons, R's elementary functions,
 \code{ifelse()}, \code{factor()}, \code{relevel()} and \code{interaction()} are allowed. So are \code{poly(raw = TRUE)},
 and \code{cut()}, \code{scale()}, \code{ns()} and \code{bs()} if all their breaks, centres or knots are given. Any
-other function is refused by name; if it works row by row, apply it in \code{read}.
+other function is refused by name, and so is any but \code{as.numeric()} on a date-time. If it works
+row by row, apply it in \code{read}.
 }
 
 \section{Clusters}{

@@ -35,8 +35,8 @@ its field \code{log}.
 }
 \description{
 \code{arma_source()} compiles a file or a string, and defines an R function for each C++ function
-that is marked \verb{[[cpp11::register]]}. \code{arma_function()} is the short form for one function: it
-adds that mark and \verb{using namespace cpp11;}.
+that is marked \verb{[[cpp11::register]]}, in a namespace or not. \code{arma_function()} is the short form
+for one function: it adds that mark and \verb{using namespace cpp11;}.
 }
 \section{Speed}{
 
@@ -58,7 +58,8 @@ the code runs.
 
 \section{Saving functions}{
 
-The functions carry their source, with the headers that it includes by a relative path. They
+The functions carry their source, with the headers that it includes by a relative path. If
+\code{h.h} has an \code{h.cpp} beside it, that file is compiled and carried too. The functions
 can be saved with \code{\link[=saveRDS]{saveRDS()}} or sent to a worker, and rebuild themselves on the first call
 wherever armabridge and a compiler are installed. Headers and libraries that are found through
 \code{flags} or \verb{[[cpp11::linking_to("package")]]} must be there too.

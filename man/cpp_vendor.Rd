@@ -33,7 +33,7 @@ Run it again to update the copy. \code{cpp_unvendor()} reverses it. Both refuse 
 the copied files, and both leave the package as it was if they fail.
 
 devtools registers C++ functions only for packages that link to cpp11. In a vendored package,
-run \code{cpp11::cpp_register()} yourself after you add a function or change a signature.
+run \code{\link[=update_package]{update_package()}} after you add a function or change a signature.
 }
 \examples{
 path <- create_package(file.path(tempfile(), "mymodels"))

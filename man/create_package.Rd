@@ -5,7 +5,7 @@
 \alias{pkg_template}
 \title{Start a package that uses Armadillo}
 \usage{
-create_package(path, name = NULL)
+create_package(path, name = NULL, files = character())
 
 pkg_template(path, pkgname = NULL)
 }
@@ -14,13 +14,18 @@ pkg_template(path, pkgname = NULL)
 
 \item{name, pkgname}{A string: the package's name, by default the last part of \code{path}. It may
 have ASCII letters, digits and at most one dot.}
+
+\item{files}{A character vector of C++ files that \code{\link[=arma_source]{arma_source()}} compiles. They are copied to
+\code{src}, with the local headers that they include and the source files beside those headers.}
 }
 \value{
 The package's path, invisibly.
 }
 \description{
-Creates a package that installs and passes \verb{R CMD check} as it is, with a least-squares example,
-its help page and its test. Work on it with \code{devtools::load_all()} and \code{devtools::document()}.
+Creates a package that installs and passes \verb{R CMD check} as it is. With \code{files}, it holds your C++
+code, and each registered function is exported, with its C++ defaults and a help page from the
+\verb{//'} roxygen comments above it. Otherwise it holds a least-squares example with a test. After an
+edit, run \code{\link[=update_package]{update_package()}}.
 \code{pkg_template()} is the same function under the name that cpp11armadillo gives it.
 }
 \examples{

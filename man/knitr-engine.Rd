@@ -10,6 +10,7 @@ Loading armabridge gives knitr an \code{armabridge} engine. A chunk of that engi
 \details{
 Write \code{{armabridge}} where an R chunk has \code{{r}}, after a chunk that runs \code{library(armabridge)}.
 
-The chunk option \code{engine.opts = list(flags = , debug = )} is passed on. Chunks that knitr has
-cached still define their functions.
+Of the chunk option \code{engine.opts}, \code{flags} and \code{debug} are passed on, as in
+\code{engine.opts = list(debug = TRUE)}, or from its element \code{armabridge}. Chunks that knitr has cached
+still define their functions.
 }

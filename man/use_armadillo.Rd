@@ -18,10 +18,14 @@ Adds what is missing, and keeps what you wrote, so it is safe to run twice:
 \item \code{cpp11} and \code{armabridge} in \code{LinkingTo};
 \item \verb{src/<package>_types.h}, which lets registered functions take Armadillo types;
 \item R's BLAS, LAPACK and OpenMP flags in \code{src/Makevars} and its variants, with a macro that has
-the numerical kernels compiled once and not for each file;
+the numerical kernels compiled once and not for each file, and a rule that compiles again
+after an edit to a header;
 \item \code{useDynLib} in \code{NAMESPACE}, and its roxygen tag if roxygen writes that file;
 \item \code{src/code.cpp}, if the package has no compiled code yet.
 }
+}
+\details{
+Then \code{\link[=update_package]{update_package()}} writes the code through which R calls your functions.
 }
 \examples{
 path <- file.path(tempfile(), "existing")

@@ -89,6 +89,13 @@ extern "C" SEXP _armabridge_widest_kernels_() {
     return cpp11::as_sexp(widest_kernels_());
   END_CPP11
 }
+// library.cpp
+std::string hash_large_file_(const cpp11::strings& path);
+extern "C" SEXP _armabridge_hash_large_file_(SEXP path) {
+  BEGIN_CPP11
+    return cpp11::as_sexp(hash_large_file_(cpp11::as_cpp<cpp11::decay_t<const cpp11::strings&>>(path)));
+  END_CPP11
+}
 // monitor.cpp
 bool start_monitor_(const cpp11::strings& folder);
 extern "C" SEXP _armabridge_start_monitor_(SEXP folder) {
@@ -111,6 +118,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_armabridge_end_process_group_", (DL_FUNC) &_armabridge_end_process_group_,  1},
     {"_armabridge_fit_glm_",           (DL_FUNC) &_armabridge_fit_glm_,           12},
     {"_armabridge_fit_lm_",            (DL_FUNC) &_armabridge_fit_lm_,             7},
+    {"_armabridge_hash_large_file_",   (DL_FUNC) &_armabridge_hash_large_file_,    1},
     {"_armabridge_is_binary_",         (DL_FUNC) &_armabridge_is_binary_,          1},
     {"_armabridge_kernel_name_",       (DL_FUNC) &_armabridge_kernel_name_,        0},
     {"_armabridge_lazy_numbers_",      (DL_FUNC) &_armabridge_lazy_numbers_,       4},

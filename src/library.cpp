@@ -11,6 +11,8 @@
 
 #include <armabridge/kernels/instruction_sets.hpp>
 #include <cpp11.hpp>
+#include <fstream>
+#include <functional>
 #include <string>
 // This header needs the macros that cpp11 defines.
 #include <R_ext/Rdynload.h>
@@ -48,4 +50,18 @@ routine_table find_table(const char* path) {
 
 [[cpp11::register]] std::string widest_kernels_() {
   return armabridge::kernels::name_of(armabridge::kernels::widest_set());
+}
+
+/// Good for finding damage, and only beside a hash from the same C++ library.
+[[cpp11::register]] std::string hash_large_file_(const cpp11::strings& path) {
+  std::ifstream file(cpp11::safe[Rf_translateChar](path.at(0)), std::ios::binary);
+  std::string block(std::size_t{1} << 18, '\0');
+  std::size_t hash = 0;
+  std::streamsize size = 0;
+  while (file.read(&block[0], static_cast<std::streamsize>(block.size())) || file.gcount() > 0) {
+    hash = hash * 31 + std::hash<std::string>()(block);
+    size += file.gcount();
+  }
+  if (!file.eof()) cpp11::stop("Cannot read the file.");
+  return std::to_string(size) + " " + std::to_string(hash);
 }

@@ -109,7 +109,7 @@ check_installs <- function() {
   folder <- withr::local_tempdir()
   tarball <- build_tarball(folder, manual = FALSE)
   withr::local_dir(folder)
-  # Some twenty packages are built from source, twice.
+  # Every dependency is built from source, twice.
   use_makevars("CFLAGS = -O0", "CXXFLAGS = -O0", "CXX11FLAGS = -O0")
   try_route <- function(route) {
     library <- withr::local_tempdir()

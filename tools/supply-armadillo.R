@@ -1,6 +1,7 @@
 # Run by `configure`: puts Armadillo's unmodified headers in <installed package>/include/arma_dist.
 
 source(file.path("R", "armadillo.R"))
+source(file.path("tools", "armadillo-hooks.R"))
 
 oldest_armadillo <- "12.0.0"
 
@@ -55,6 +56,14 @@ if (version < oldest_armadillo) {
   give_up(
     "Armadillo ", version, " in '", from, "' is too old; armabridge needs ", oldest_armadillo,
     " or later. Run install.packages(\"RcppArmadillo\"), or change ARMADILLO_INCLUDE_DIR."
+  )
+}
+
+lapsed <- lapsed_hooks(from)
+if (length(lapsed) > 0L) {
+  give_up(
+    "This armabridge cannot work with Armadillo ", version, " in '", from, "':\n",
+    paste0(lapsed, "\n"), "Update armabridge, or name another Armadillo in ARMADILLO_INCLUDE_DIR."
   )
 }
 

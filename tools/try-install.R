@@ -18,6 +18,7 @@ function(route, tarball, root, library) {
     "arma::vec ols(const arma::mat& X, const arma::vec& y) { return arma::solve(X, y); }"
   )
   path <- armabridge::create_package(file.path(tempfile(), "mine"))
+  armabridge::cpp_vendor(path)
   utils::install.packages(path, repos = NULL, type = "source", quiet = TRUE)
   x <- armabridge::mtcars_mat$x[, c("wt", "cyl4", "cyl6", "cyl8")]
   y <- armabridge::mtcars_mat$y

@@ -21,4 +21,5 @@ expect_whole_fit <- function(ours, theirs, newdata) {
   expect_like(ours, theirs, list(coef(fit), coef(summary(fit)), vcov(fit), deviance(fit)))
   expect_like(ours, theirs, list(nobs(fit), df.residual(fit), sigma(fit), AIC(fit), BIC(fit)))
   expect_like(ours, theirs, predict(fit, newdata, se.fit = TRUE, type = "response"))
+  if (inherits(theirs, "glm")) expect_like(ours, theirs, predict(fit, newdata, "response"))
 }

@@ -122,3 +122,17 @@ snapshot_folder <- function(path) {
   read <- function(file) if (!dir.exists(file)) readBin(file, "raw", file.size(file))
   stats::setNames(lapply(file.path(path, names), read), names)
 }
+
+expect_clean_check <- function(path, libpath = .libPaths()) {
+  folder <- withr::local_tempdir()
+  run_r_cmd("build", path, wd = folder, libpath = libpath)
+  log <- run_r_cmd(
+    "check", c("--no-manual", list.files(folder, "[.]tar[.]gz$")),
+    env = quick_flags(), wd = folder, libpath = libpath
+  )
+  expect_match(log, "Status: (OK|[0-9]+ NOTEs?)\\s", info = log)
+  if (!dir.exists(file.path(path, "tests"))) {
+    return()
+  }
+  expect_match(log, "checking tests \\.\\.\\.\\s+Running .testthat.R.[^\n]*\\s+OK", info = log)
+}

@@ -1,11 +1,13 @@
 answer <- function(value) sprintf("[[cpp11::register]] int f() { return %d; }", value)
 
-# Compiles and calls in a new process, and reports whether the compiler's helpers were needed.
+# Compiles and calls in a new process, and reports whether the compiler was needed.
 call_elsewhere <- function(code, run = callr::r, ...) {
-  run(
-    function(code) list(armabridge::arma_source(code = code)$f(), isNamespaceLoaded("decor")),
-    list(code), ...
-  )
+  run(args = list(code), ..., func = function(code) {
+    compiled <- FALSE
+    note <- as.call(list(function() compiled <<- TRUE))
+    trace("compile_program", note, print = FALSE, where = asNamespace("armabridge"))
+    list(armabridge::arma_source(code = code)$f(), compiled)
+  })
 }
 
 newest_entry <- function(kind) {
@@ -17,6 +19,7 @@ newest_entry <- function(kind) {
 test_that("unchanged code is loaded without a build, in a new process too", {
   compile(answer(1L))
   expect_identical(call_elsewhere(answer(1L)), list(1L, FALSE))
+  expect_identical(call_elsewhere(answer(100L)), list(100L, TRUE))
 })
 
 test_that("a change of compiler flags in the user's Makevars is seen", {
@@ -86,6 +89,27 @@ test_that("the cache keeps to its size, and clearing it spares other files", {
   expect_identical(basename(cache_entries()$path), paste0("armabridge-library-", 1:2))
   expect_identical(arma_cache_clear(), 2000)
   expect_identical(list.files(arma_cache_dir()), "notes.txt")
+})
+
+test_that("headers of a replaced installation go at once, and anything after a month", {
+  withr::local_envvar(ARMABRIDGE_CACHE_DIR = withr::local_tempdir())
+  now <- describe_origin(include_dir("armabridge"))
+  add <- function(kind, key, origin = NULL, days = 0) {
+    draft <- new_draft()
+    writeLines("", file.path(draft, "file"))
+    publish_entry(draft, entry_path(kind, key), "file", value = list(origin = origin))
+    Sys.setFileTime(entry_path(kind, key), Sys.time() - days * 86400)
+  }
+  add("header", "a1", now, days = 29)
+  add("header", "a2", replace(now, c("machine", "stamp"), "another"))
+  add("library", "a3", days = 29)
+  add("header", "b1", now, days = 31)
+  add("header", "b2", replace(now, "stamp", "older"))
+  add("header", "b3", replace(now, "r", "older"))
+  add("header", "b4")
+  add("library", "b5", days = 31)
+  prune_cache()
+  expect_setequal(sub(".*-", "", cache_entries()$path), c("a1", "a2", "a3"))
 })
 
 test_that("the cache is under R_user_dir(), except where that is read-only or under a check", {

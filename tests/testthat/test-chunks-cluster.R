@@ -38,6 +38,10 @@ for (kind in c("socket", "mirai")) {
     formula <- y ~ s + factor(k) + I(x > limit)
     withr::local_options(contrasts = c("contr.sum", "contr.poly"))
     expect_whole_fit(arma_lm(formula, chunks), lm(formula, rows), rows[1:3, ])
+    if (requireNamespace("bit64", quietly = TRUE)) {
+      wide <- as_chunks(transform(rows, w = bit64::as.integer64(w)), 2L, cluster)
+      expect_equal(coef(arma_lm(y ~ I(w > 1), wide)), coef(lm(y ~ I(w > 1), rows)))
+    }
     logit <- arma_glm(b ~ x + s, binomial, chunks)
     expect_whole_fit(logit, glm(b ~ x + s, binomial, rows), rows[1:3, ])
     expect_identical(coef(logit), coef(arma_glm(b ~ x + s, binomial, as_chunks(rows, 5L))))

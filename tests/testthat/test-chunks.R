@@ -16,6 +16,7 @@ test_that("a linear fit to chunks is the fit to all rows", {
     lm(y ~ poly(x, 2, raw = TRUE) + I(x > limit) + cut(z, c(0, 1, 5, Inf)), data),
     lm(y ~ splines::ns(z, knots = 1, Boundary.knots = c(0, 9)) + x, data),
     lm(y ~ scale(x, center = 1, scale = 2), data),
+    lm(y ~ relevel(factor(k), "33") + s, data, contrasts = list(s = contr.sum(4))),
     lm(y ~ interaction(s, l) + ifelse(k %in% c(2, 33), z, 0), data)
   )
   for (call in calls) {
@@ -80,6 +81,7 @@ test_that("columns of any size are summed across chunks", {
 
 test_that("factor columns whose levels differ are joined as rbind() joins them", {
   parts <- lapply(as_chunks(rows)$sources, transform, s = factor(s))
+  parts <- c(list(transform(parts[[4L]], y = NA_real_)), parts)
   whole <- do.call(rbind, parts)
   for (formula in list(y ~ s, y ~ as.numeric(s))) {
     expect_whole_fit(arma_lm(formula, arma_chunks(parts, identity)), lm(formula, whole), whole[1:3, ])
@@ -90,8 +92,10 @@ test_that("a term that depends on other rows is refused by name", {
   log <- function(x) x - mean(x)
   terms <- c(
     "poly(z, 2)", "scale(z)", "I(z - mean(z))", "cut(z, 3)", "splines::ns(z, 3)", "rank(z)",
-    "as.numeric(factor(k))", "factor(l, labels = 1:2)", "log(z)", "I(z * 1:2)", "rows$z"
+    "as.numeric(factor(k))", "factor(l, labels = 1:2)", "log(z)", "I(z * 1:2)", "rows$z",
+    "ifelse(TRUE, x, z)", "as.numeric(time - time)", "factor(time)"
   )
+  rows$time <- as.POSIXct("2020-01-01") + rows$z
   for (term in terms) {
     expect_error(
       arma_lm(reformulate(term, "y"), as_chunks(rows)), paste0("`", term, "` cannot"),
@@ -100,6 +104,9 @@ test_that("a term that depends on other rows is refused by name", {
   }
   expect_error(arma_lm(y ~ x, as_chunks(rows), weights = w / sum(w)), "sum()", fixed = TRUE)
   expect_error(arma_lm(y ~ x, as_chunks(rows), subset = 1:10), "no column")
+  expect_error(arma_lm(y ~ x, as_chunks(rows), subset = w), "TRUE or FALSE by row")
+  gaps <- lapply(c("mins", "secs"), function(units) transform(rows, z = as.difftime(z, units = units)))
+  expect_error(arma_lm(y ~ z, arma_chunks(gaps, identity)), "a time in secs")
 })
 
 test_that("what needs the rows says so", {
@@ -149,6 +156,8 @@ test_that("empty sources are fine, and a bad one is named", {
   expected <- lm(y ~ x + f, transform(rows, f = as.character(f)))
   expect_whole_fit(fit("empty", "blank", "first", "empty", "second"), expected, some)
   expect_identical(reads, 5L)
+  banded <- y ~ cut(x, c(-9, 0, 9))
+  expect_equal(coef(fit("blank", "first", "second", formula = banded)), coef(lm(banded, rows)))
   expect_error(fit("first", "gone"), "'gone.csv'.*No such file", class = "armabridge_error_source")
   expect_error(fit("first", "text"), "'text.csv': `x` is character, but it is numeric")
   expect_error(fit("first", "text", formula = y ~ log(x + 9)), "'text.csv'")

@@ -167,21 +167,85 @@ test_that("hundreds of libraries stay out of R's table", {
   expect_identical(length(getLoadedDLLs()), before)
 })
 
-test_that("an armabridge chunk defines functions for later chunks, cached or not", {
+test_that("registered functions can be in namespaces, static, and overloaded", {
+  cpp <- compile("
+    using namespace arma;
+    double gamma(const mat& X) { return X.n_cols; }
+    [[cpp11::register]] static auto gamma(const vec& x, int k = 2) { return accu(x) * k; }
+    namespace outer { using number = double; namespace inner {
+      const char* brace = \"}\";
+      [[cpp11::register]] inline number half(number x) noexcept { return x / 2; }
+    }
+    namespace { [[cpp11::register]] auto nothing(void) -> void {} }
+    int later(int n);
+    }
+    [[cpp11::register]] int outer::later(int n) { return n + 1; }")
+  expect_identical(list(cpp$gamma(1:3), cpp$half(3), cpp$nothing(), cpp$later(1)), list(12, 1.5, NULL, 2L))
+  expect_error(cpp$half("a"), "half().*`x`")
+})
+
+test_that("the source file beside a header is built, and travels", {
+  folder <- withr::local_tempdir()
+  define <- function(file, ...) writeLines(c(...), file.path(folder, file))
+  define("main.cpp", "#include \"h.h\"", "static int own = 1;", constant("own + h()"))
+  define("h.h", "int h();")
+  define("h.cpp", "#include \"h.h\"", "static int own = 10;", "int h() { return own; }")
+  main <- function() compile(file = file.path(folder, "main.cpp"))$f
+  expect_identical(main()(), 11L)
+  define("h.cpp", "#include \"h.h\"", "int h() { return arma::accu(arma::ones(20)); }")
+  saved <- main()
+  define("h.cpp", "#include \"h.h\"", "int h() { return absent; }")
+  expect_error(main(), "h.cpp:2:")
+  define("h.h", "inline int h() { return 30; }")
+  expect_identical(main()(), 31L)
+  unlink(folder, recursive = TRUE)
+  expect_identical(callr::r(function(f) f(), list(saved)), 21L)
+})
+
+test_that("pasted RcppArmadillo code is told the replacement for each of Rcpp's names", {
+  pasted <- c(
+    "#include <RcppArmadillo.h>", "// [[Rcpp::depends(RcppArmadillo)]]", "using namespace Rcpp;",
+    "// [[Rcpp::export]]", "List f(NumericVector x) { // No IntegerVector.",
+    "  if (x.size() == 0) stop(\"empty\");",
+    "  return List::create(Named(\"a\") = Rcpp::rgamma(1, 2), Named(\"b\") = Rcpp::cummax(x)); }"
+  )
+  text <- conditionMessage(expect_error(compile(pasted), class = "armabridge_error_signature"))
+  listed <- sub("^ +(Rcpp::)?(.*) ->.*", "\\2", grep("->", strsplit(text, "\n")[[1L]], value = TRUE))
+  expect_setequal(listed, c(
+    "<RcppArmadillo.h>", "using namespace Rcpp;", "depends", "export", "List", "NumericVector",
+    "stop", "Named", "rgamma", "cummax"
+  ))
+  expect_error(
+    compile("[[cpp11::register]] Rcpp::List f() { return {}; }"), "Rcpp::List -> armabridge::list"
+  )
+  expect_null(rcpp_hints("void stop(); int sample(arma::vec as);"))
+})
+
+test_that("a cached chunk behaves as a fresh one, whatever other engines are told", {
   skip_on_cran()
   skip_if_not_installed("knitr")
-  document <- c(
-    "```{armabridge total, cache = TRUE}",
-    "[[cpp11::register]] double total(const arma::vec& x) { return arma::accu(x); }", "```",
+  withr::local_dir(withr::local_tempdir())
+  write_lines("#define OFFSET 100", file.path("paper", "root", "offset.h"))
+  write_lines("#define OFFSET 200", file.path("paper", "offset.h"))
+  chunks <- c(
+    "```{armabridge total, cache = TRUE}", "#include \"offset.h\"",
+    "[[cpp11::register]] double total(const arma::vec& x) { return arma::accu(x) + OFFSET; }", "```",
     "```{armabridge, eval = FALSE}", "not C++", "```",
-    "```{armabridge, error = TRUE}", "int f();", "```",
+    "```{armabridge broken, error = TRUE, cache = TRUE}", "int f();", "```",
     "The sum is `r total(1:4)`."
   )
-  withr::local_dir(withr::local_tempdir())
-  for (round in 1:2) {
-    text <- quietly(knitr::knit(text = document, quiet = TRUE, envir = new.env()))
-    expect_match(text, "The sum is 10.", fixed = TRUE)
-    expect_match(text, "``` ?cpp\n\\[\\[cpp11::register")
-    expect_match(text, "no function for R to call")
+  roots <- c("110" = deparse(absolute_path("paper/root")), "210" = "NULL")
+  for (sum in names(roots)) {
+    setup <- c(
+      "```{r}", "knitr::opts_chunk$set(engine.opts = list(bash = '-l'))",
+      sprintf("knitr::opts_knit$set(root.dir = %s)", roots[[sum]]), "```"
+    )
+    writeLines(c(setup, chunks), file.path("paper", "paper.Rmd"))
+    for (round in 1:2) {
+      text <- readLines(quietly(knitr::knit("paper/paper.Rmd", quiet = TRUE, envir = new.env())))
+      expect_match(text, paste("The sum is", sum), all = FALSE)
+      expect_match(text, "``` ?cpp", all = FALSE)
+      expect_match(text, "no function for R to call", all = FALSE)
+    }
   }
 })

@@ -47,6 +47,40 @@ test_that("installation stops clearly if Armadillo is missing or too old", {
   run <- supply()
   expect_match(run$stderr, "Armadillo 9.900.1 .* is too old")
   expect_identical(run$status, 1L)
+
+  source(file.path(root, "tools", "armadillo-hooks.R"), local = TRUE)
+  installed <- file.path(include_dir("armabridge"), "arma_dist", c("armadillo", "armadillo_bits"))
+  file.copy(installed, folder, recursive = TRUE)
+  expect_length(lapsed_hooks(folder), 0L)
+  for (k in seq_len(nrow(armadillo_hooks))) {
+    path <- file.path(folder, "armadillo_bits", armadillo_hooks$file[[k]])
+    lines <- readLines(path)
+    name <- sub(".*?(\\w+)\\W*$", "\\1", armadillo_hooks$text[[k]], perl = TRUE)
+    writeLines(gsub(name, paste0(name, "2"), lines, fixed = TRUE), path)
+    expect_match(lapsed_hooks(folder), armadillo_hooks$loss[[k]], fixed = TRUE, all = FALSE)
+    if (k == 1L) expect_match(supply()$stderr, "ARMA_RNG_ALT), needed for set.seed()", fixed = TRUE)
+    writeLines(lines, path)
+  }
+})
+
+test_that("inline code, packages and fits need only the packages that are installed with ours", {
+  skip_on_cran()
+  installed <- utils::installed.packages()
+  installed <- installed[!duplicated(rownames(installed)), ]
+  needs <- tools::package_dependencies("armabridge", installed, "strong", TRUE)[[1L]]
+  base <- rownames(utils::installed.packages(.Library, priority = "base"))
+  expect_lte(length(setdiff(needs, base)), 7L)
+  loaded <- callr::r(function() {
+    library(armabridge)
+    file <- tempfile(fileext = ".cpp")
+    writeLines("[[cpp11::register]] int f(int n = 16) { return n; }", file)
+    arma_source(file)
+    cpp_vendor(create_package(tempfile("new"), files = file))
+    glance(arma_lm(cbind(mpg, hp) ~ wt, mtcars))
+    tidy(arma_glm(am ~ wt, binomial, arma_chunks(1L, function(k) mtcars)))
+    loadedNamespaces()
+  })
+  expect_identical(setdiff(loaded, c("armabridge", needs, base)), character())
 })
 
 test_that("arma_sitrep() reports a working machine", {
@@ -54,12 +88,14 @@ test_that("arma_sitrep() reports a working machine", {
   report <- arma_sitrep()
   expect_match(report$facts[["Probe"]], "right answer")
   expect_match(report$facts[["C++ standard"]], "^C\\+\\+(14|17|20|23)$")
+  expect_identical(report$facts[["Precompiled header"]], "works")
   expect_output(print(report), "LAPACK")
 })
 
 test_that("arma_sitrep() says how to mend a broken machine", {
   skip_on_cran()
   skip_on_os(c("windows", "mac"))
+  withr::local_options(armabridge.precompile = FALSE)
   problems <- function(...) withr::with_makevars(c(...), arma_sitrep()$problems)
   expect_match(
     problems(CXX = "absent-compiler"), "Cannot run a C\\+\\+ compiler.*Install", all = FALSE

@@ -67,12 +67,24 @@ test_that("a QR on demand survives collections, copies and a process without arm
   expect_equal(callr::r(elsewhere, list(fit)), list(hatvalues(expected), FALSE))
 })
 
-test_that("a fit does not change with a data.table that is changed in place", {
+test_that("a fit does not change when data.table sorts the data in place", {
   skip_if_not_installed("data.table")
-  table <- data.table::as.data.table(mtcars)
-  fit <- arma_lm(mpg ~ wt, table)
-  data.table::set(table, 1L, "wt", 99)
-  expect_equal(hatvalues(fit), hatvalues(lm(mpg ~ wt, mtcars)), ignore_attr = TRUE)
+  for (data in list(many_rows(50L)[c("x", "y")], many_rows()[c("x", "y")])) {
+    fits <- list(arma_lm(y ~ x, data), lm(y ~ x, data))
+    data.table::setorderv(data, "x")
+    expect_like(fits[[1L]], fits[[2L]], list(anova(fit), predict(fit)))
+  }
+  loaded_late <- function(data) {
+    fit <- armabridge::arma_lm(y ~ x, data)
+    data.table::setorderv(data, "x")
+    tryCatch(anova(fit), error = conditionMessage)
+  }
+  expect_match(callr::r(loaded_late, list(many_rows()[c("x", "y")])), "changed in place")
+})
+
+test_that("a saturated fit has no residual", {
+  few <- mtcars[c(1L, 3L, 5L), ]
+  expect_like(arma_lm(mpg ~ wt + hp, few), lm(mpg ~ wt + hp, few), list(vcov(fit), AIC(fit)))
 })
 
 test_that("the remaining arguments of lm() and glm() do what they do there", {

@@ -1,14 +1,3 @@
-expect_clean_check <- function(path, libpath = .libPaths()) {
-  folder <- withr::local_tempdir()
-  run_r_cmd("build", path, wd = folder, libpath = libpath)
-  log <- run_r_cmd(
-    "check", c("--no-manual", list.files(folder, "[.]tar[.]gz$")),
-    env = quick_flags(), wd = folder, libpath = libpath
-  )
-  expect_match(log, "Status: (OK|[0-9]+ NOTEs?)\\s", info = log)
-  expect_match(log, "checking tests \\.\\.\\.\\s+Running .testthat.R.[^\n]*\\s+OK", info = log)
-}
-
 # Documents and loads the package in a new process, and fits the regression of the README.
 develop <- function(path) {
   skip_if_not_installed("devtools")
@@ -81,7 +70,7 @@ test_that("use_armadillo() makes a package that builds, and is safe to run twice
   skip_on_cran()
   code <- file.path(path, "src", "code.cpp")
   writeLines(sub("^// \\[\\[", "[[", readLines(code)), code)
-  cpp11::cpp_register(path, quiet = TRUE)
+  quietly(update_package(path))
   install_package(path)
   # Neither library hides its symbols, and each must still have working state of its own.
   expect_identical(client("dropin")$via_int_col(1:20), 1:20)
@@ -112,7 +101,8 @@ test_that("use_armadillo() keeps what the user wrote, down to encoding and line 
   )
   expect_identical(lines("src/Makevars.in"), c(
     "PKG_CXXFLAGS = $(SHLIB_OPENMP_CXXFLAGS)", "# Mine.", "PKG_LIBS = -lz \\",
-    "  ${BLAS_LIBS} $(SHLIB_OPENMP_CXXFLAGS) $(LAPACK_LIBS) $(FLIBS) # why", "PKG_CXXFLAGS += @x@"
+    "  ${BLAS_LIBS} $(SHLIB_OPENMP_CXXFLAGS) $(LAPACK_LIBS) $(FLIBS) # why", "PKG_CXXFLAGS += @x@",
+    readLines(template_path("headers.mk"))
   ))
   expect_identical(utils::tail(lines("src/old_types.hpp"), 1L), "struct mine;")
   expect_identical(

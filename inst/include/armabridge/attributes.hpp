@@ -9,6 +9,17 @@
 #define ARMABRIDGE_LOCAL __attribute__((visibility("hidden")))
 #endif
 
+// Marks what R looks up in a library that arma_source() built.
+#if defined(_WIN32) || defined(__CYGWIN__)
+#define ARMABRIDGE_EXPORT __declspec(dllexport)
+#else
+#define ARMABRIDGE_EXPORT __attribute__((visibility("default")))
+#endif
+
+// The default `{}`, for a package: the reader that devtools uses stops at a brace.
+#define ARMABRIDGE_EMPTY \
+  {}
+
 // Marks a function that is not worth inlining. As a template it is compiled only where it is used,
 // and arma_source() can compile it once for all (see precompiled.hpp).
 #define ARMABRIDGE_OUTLINE   \

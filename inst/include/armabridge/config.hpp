@@ -51,11 +51,13 @@
 #define ARMA_DONT_USE_HDF5
 #endif
 
-// The kernels know only R's calling convention for Fortran.
-#if !defined(ARMABRIDGE_NO_KERNELS) && !defined(ARMA_BLAS_LONG) &&    \
-    !defined(ARMA_BLAS_LONG_LONG) && !defined(ARMA_BLAS_64BIT_INT) && \
+// Our stand-ins for BLAS and LAPACK know only R's calling convention for Fortran.
+#if !defined(ARMA_BLAS_LONG) && !defined(ARMA_BLAS_LONG_LONG) && !defined(ARMA_BLAS_64BIT_INT) && \
     !defined(ARMA_DONT_USE_BLAS) && !defined(ARMA_DONT_USE_FORTRAN_HIDDEN_ARGS)
+#define ARMABRIDGE_FORTRAN_AS_IN_R
+#if !defined(ARMABRIDGE_NO_KERNELS)
 #define ARMABRIDGE_WITH_KERNELS
+#endif
 #endif
 
 // Below this many elements, exp() and the like take less time than waking a thread can.

@@ -18,8 +18,15 @@ armabridge-runtime:
 
 armabridge-library:
 	$(ARMABRIDGE_COMPILE) -MMD -MF unity.d -c unity.cpp -o unity.o
+	for unit in $(ARMABRIDGE_UNITS) ''; do test -z "$$unit" || \
+	  $(ARMABRIDGE_COMPILE) -MMD -MF $$unit.d -c $$unit.cpp -o $$unit.o || exit 1; done
 	$(SHLIB_CXXLD) $(SHLIB_CXXLDFLAGS) $(LIBR0) $(LDFLAGS) -o library.bin unity.o @link.args \
 	  $(SHLIB_OPENMP_CXXFLAGS) $(LAPACK_LIBS) $(BLAS_LIBS) $(FLIBS) $(ALL_LIBS)
+
+# For arma_sitrep(): what a package links with.
+armabridge-fortran:
+	$(ARMABRIDGE_COMPILE) -c empty.cpp -o empty.o
+	$(SHLIB_CXXLD) $(SHLIB_CXXLDFLAGS) $(LIBR0) $(LDFLAGS) -o empty.bin empty.o $(FLIBS) $(ALL_LIBS)
 
 # For arma_check().
 armabridge-kernels:

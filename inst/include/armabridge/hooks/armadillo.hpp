@@ -10,6 +10,7 @@
 #include "../runtime/rng.hpp"
 #include "../runtime/threads.hpp"
 #include "fortran.hpp"
+#include "hermitian.hpp"
 #include "tracing.hpp"
 
 #if defined(ARMABRIDGE_CHECK)
@@ -61,6 +62,13 @@ T read_later(S object) {
 #undef omp_get_max_threads
 #include <arma_dist/fortran_end.hpp>
 // clang-format on
+
+// Installation looks for every hook (tools/armadillo-hooks.R). These guard the results themselves.
+#if !defined(ARMABRIDGE_HOOKED_GENERATOR)
+#error "This Armadillo ignores ARMA_RNG_ALT, so set.seed() would not work: update armabridge."
+#endif
+static_assert(sizeof(arma::uword) == 8,
+              "This Armadillo ignores ARMA_64BIT_WORD: update armabridge.");
 
 // Armadillo checks sizes under this name before it calls BLAS or LAPACK, and prefers these
 // overloads to its templates. See blas_threads.hpp.

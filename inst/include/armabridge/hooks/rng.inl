@@ -1,5 +1,6 @@
 // Included by Armadillo inside its namespace: the generator behind randu(), randn() and randi().
 using arma_rng_alt = ::armabridge::detail::r_generator;
+#define ARMABRIDGE_HOOKED_GENERATOR
 
 // What follows this point, such as gmm_diag, splits sums by thread and needs a steady count.
 #undef omp_get_max_threads

@@ -143,6 +143,14 @@ inline void fit_linear(lm_fit& fit, const predictors& X, const arma::mat& Y,
   }
   fit.coefficients = solution.unscaled(NA_REAL);
   fit.df_residual = used - solution.rank();
+  // With no freedom left the fit is exact, and rounding must not pass for a residual.
+  for (arma::uword i = 0; fit.df_residual == 0 && i < Y.n_rows; ++i) {
+    if (!weights.is_empty() && weights[i] == 0) continue;
+    for (arma::uword k = 0; k < Y.n_cols; ++k) {
+      fit.residuals.at(i, k) = 0;
+      fit.fitted.at(i, k) = Y.at(i, k);
+    }
+  }
   fit.kept = std::move(solution.kept);
   fit.R = std::move(solution.R);
 }

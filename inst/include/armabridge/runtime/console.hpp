@@ -1,6 +1,7 @@
 // The streams that Armadillo prints and warns on.
 #pragma once
 
+#include <new>
 #include <ostream>
 #include <streambuf>
 #include <string>
@@ -78,8 +79,11 @@ ARMABRIDGE_LOCAL std::ostream& stream_for() {
     static note_stream main_stream(kind);
     return main_stream.get();
   }
-  static thread_local note_stream worker_stream(kind);
-  return worker_stream.get();
+  // It is never destroyed: under MinGW, a thread's storage can be freed before its destructors run.
+  alignas(note_stream) static thread_local unsigned char storage[sizeof(note_stream)];
+  static thread_local note_stream* worker_stream = nullptr;
+  if (worker_stream == nullptr) worker_stream = new (storage) note_stream(kind);
+  return worker_stream->get();
 }
 
 ARMABRIDGE_COLD std::ostream& diagnostics() { return stream_for<note::diagnostic>(); }

@@ -1,0 +1,88 @@
+# Compiling and linking a program in a folder.
+
+unit_names <- function(program) sprintf("unit-%d", as.integer(program$units))
+
+# One translation unit holds the user's code and the glue, so the headers are read once.
+write_units <- function(program, glue, folder, rmath) {
+  for (i in seq_along(program$files)) {
+    lines <- c(line_directive(1L, program$labels[[i]]), program$files[[i]])
+    write_lines(lines, file.path(folder, local_name(i)))
+  }
+  # The compiler quotes a faulty line by reading the file that the label names.
+  if (program$labels[[1L]] == code_label) {
+    write_lines(program$files[[1L]], file.path(folder, code_label))
+  }
+  unit <- function(i) {
+    c(
+      if (rmath) "#define ARMABRIDGE_WITH_RMATH",
+      if (!configures_headers(program)) "#include <armabridge.hpp>",
+      sprintf("#include \"%s\"", local_name(i))
+    )
+  }
+  Map(write_lines, lapply(program$units, unit), file.path(folder, sprintf("%s.cpp", unit_names(program))))
+  lines <- if (is_checking()) watch_arguments(glue$lines) else glue$lines
+  write_lines(
+    c(unit(1L), "#include <armabridge/convert/signatures.hpp>", lines), file.path(folder, "unity.cpp")
+  )
+}
+
+# R's BLAS and LAPACK bring their own Fortran libraries, which Xcode's tools lack. Only a library
+# that the user names may need them.
+compile_with <- function(plan, header, folder, fortran = plan$links_libraries) {
+  prefix <- if (!is.null(header)) c("-include", file.path(header, "prefix.hpp"))
+  write_arguments(c(plan$compile_args, prefix), file.path(folder, "compile.args"))
+  # gold links several times faster than the default GNU linker.
+  linker <- if (!is.null(header) && nzchar(Sys.which("ld.gold"))) "-fuse-ld=gold"
+  objects <- c(
+    sprintf("%s.o", plan$units), file.path(header, "runtime.o"), if (is_checking()) find_kernels()
+  )
+  write_arguments(c(linker, objects, plan$link_args), file.path(folder, "link.args"))
+  settings <- c(paste(c("ARMABRIDGE_UNITS=", plan$units), collapse = " "), if (!fortran) "FLIBS=")
+  run <- run_make("armabridge-library", folder, settings)
+  lacks_fortran <- fortran && !run$ok && any(grepl(missing_fortran, run$log))
+  if (lacks_fortran) compile_with(plan, header, folder, FALSE) else run
+}
+
+# If a shortcut may be what failed, the plain way is tried.
+compile_unit <- function(plan, header, folder) {
+  run <- compile_with(plan, header, folder)
+  if (run$ok || is.null(header)) {
+    return(run)
+  }
+  suspect <- grepl("prefix[.]hpp[.]gch|PCH|precompiled header|ld[.]gold|linker|collect2", run$log)
+  if (!any(suspect, failed_silently(run), !dir.exists(header))) {
+    return(run)
+  }
+  plain <- compile_with(plan, NULL, folder)
+  is_to_blame <- failed_silently(run) && !failed_silently(plain) && !plain$interrupted
+  if (is_to_blame) try(forgo_header(plan), silent = TRUE)
+  plain
+}
+
+# The source beside a header may be another program, which this one does not need.
+compile_units <- function(program, plan, header, folder) {
+  run <- compile_unit(c(plan, list(units = unit_names(program))), header, folder)
+  if (run$ok || length(program$units) == 0L || !file.exists(file.path(folder, "unity.o"))) {
+    return(run)
+  }
+  alone <- compile_unit(plan, header, folder)
+  # The system would hand back this library for a later one of the same name.
+  trial <- tempfile("armabridge-trial", fileext = .Platform$dynlib.ext)
+  loads <- function() !inherits(try(open_library_(trial), silent = TRUE), "try-error")
+  if (alone$ok && file.copy(file.path(folder, "library.bin"), trial) && loads()) alone else run
+}
+
+# The `R` in `R::` may be the program's own, from a class or another library's header.
+compile_program <- function(program, glue, plan, header, folder) {
+  attempt <- function(rmath) {
+    write_units(program, glue, folder, rmath)
+    compile_units(program, plan, header, folder)
+  }
+  rmath <- wants_rmath(program)
+  run <- attempt(rmath)
+  if (run$ok || !rmath) {
+    return(run)
+  }
+  without <- attempt(FALSE)
+  if (without$ok) without else run
+}

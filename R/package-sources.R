@@ -1,0 +1,124 @@
+# Turning files that arma_source() compiles into the src folder of a package.
+
+# Each file and what it includes, once, as a list of `lines`, `path` and `is_unit`. All go into one
+# folder, so `local` has the paths that "local-<i>.hpp" stands for in `lines`.
+gather_sources <- function(paths) {
+  gather <- function(path) {
+    bundle <- bundle_sources(read_source(path), path, dirname(path))
+    is_unit <- seq_along(bundle$files) %in% c(if (!is_header(path)) 1L, bundle$units)
+    describe <- function(lines, path, is_unit) {
+      list(lines = lines, path = path, is_unit = is_unit, local = bundle$labels)
+    }
+    Map(describe, bundle$files, bundle$labels, is_unit)
+  }
+  files <- do.call(c, lapply(paths, gather))
+  files[!duplicated(field_of(files, "path"))]
+}
+
+is_header <- function(path) grepl("[.](h|hh|hpp|hxx|inl|ipp)$", path)
+
+# Names that make and R CMD check accept, on a system that ignores case too. R compiles a file if it
+# ends in .cpp or .cc.
+source_names <- function(files, package) {
+  names <- gsub("^[^A-Za-z0-9]+|[^A-Za-z0-9_.-]", "_", basename(field_of(files, "path")), perl = TRUE)
+  stems <- sub("^_", "x_", tools::file_path_sans_ext(names))
+  endings <- tools::file_ext(names)
+  is_unit <- field_of(files, "is_unit")
+  endings[is_unit] <- "cpp"
+  endings[!is_unit & !endings %in% c("h", "hpp")] <- "h"
+  taken <- c("cpp11.cpp", "cpp11.hpp", "armabridge.hpp", paste0(types_header_name(package), c("", "pp")))
+  for (k in seq_along(stems)) {
+    while (tolower(paste0(stems[[k]], ".", endings[[k]])) %in% tolower(taken)) {
+      stems[[k]] <- paste0(stems[[k]], "_")
+    }
+    taken <- c(taken, paste0(stems[[k]], ".", endings[[k]]))
+  }
+  stats::setNames(paste0(stems, ".", endings), field_of(files, "path"))
+}
+
+# Adds the includes that inline code gets unasked, after any macros that configure them.
+add_includes <- function(lines, needs_rmath) {
+  code <- blank_comments(lines)
+  lacks <- function(pattern) !any(grepl(paste0("^\\s*#\\s*include\\s*[<\"]", pattern), code))
+  headers <- c(
+    if (lacks("(armabridge[.]hpp|(cpp11)?armadillo)")) "armabridge.hpp",
+    if (needs_rmath && lacks("armabridge/rmath")) "armabridge/rmath.hpp"
+  )
+  is_preamble <- grepl("^\\s*($|#\\s*(define|undef)\\b.*[^\\\\]$)", code)
+  after <- max(0L, which(cumsum(!is_preamble) == 0L & grepl("#", code, fixed = TRUE)))
+  append(lines, sprintf("#include <%s>", headers), after)
+}
+
+# Only a default can be followed by a comma or a closing bracket, outside a braced list.
+name_empty_defaults <- function(lines) {
+  pattern <- "(?<!\\.)(\\b\\w+\\s*=\\s*)\\{\\s*\\}(?=\\s*(?:[,)]|$))"
+  has_one <- grepl(pattern, blank_comments(lines), perl = TRUE)
+  lines[has_one] <- gsub(sub("|$", "|$|/[/*]", pattern, fixed = TRUE), paste0("\\1", empty_default), lines[has_one], perl = TRUE)
+  lines
+}
+
+package_lines <- function(file, names, needs_rmath) {
+  lines <- file$lines
+  for (i in seq_along(file$local)) {
+    lines <- gsub(
+      sprintf("\"%s\"", local_name(i)), sprintf("\"%s\"", names[[file$local[[i]]]]), lines, fixed = TRUE
+    )
+  }
+  if (file$is_unit) add_includes(name_empty_defaults(lines), needs_rmath) else lines
+}
+
+# What the glue must see for the signatures to mean what they mean in their files: the headers that
+# declare their types, and the `using` and `typedef` lines.
+signature_needs <- function(sources) {
+  signatures <- package_signatures(sources)
+  types <- c(field_of(signatures, "type"), unlist(lapply(signatures, function(each) each$args$type)))
+  aliases <- lapply(sources, function(lines) {
+    grep("^(using|typedef)\\s[^;]*;\\s*$", blank_comments(lines), value = TRUE)
+  })
+  aliases <- trimws(unique(unlist(aliases)))
+  names_in <- function(text) unique(c(find_all("[A-Za-z_]\\w*", paste(text, collapse = " "))))
+  declared <- sub("^using\\s+(\\w+)\\s*=.*|.*?(\\w+)\\s*;$", "\\1\\2", aliases, perl = TRUE)
+  is_open <- grepl("^using\\s+namespace\\s+(arma|armabridge|std)\\s*;", aliases)
+  aliases <- aliases[is_open | declared %in% names_in(c(types, aliases[declared %in% names_in(types)]))]
+  words <- names_in(c(types, aliases))
+  defined_in <- function(lines) {
+    pattern <- "\\b(?:struct|class|enum(?:\\s+class)?)\\s+\\K\\w+(?=\\s*(?:final\\s*)?[:{])"
+    intersect(find_all(pattern, bare_code(lines)), words)
+  }
+  defined <- lapply(sources, defined_in)
+  for (name in names(Filter(length, defined[!is_header(names(defined))]))) {
+    abort(
+      "signature", sprintf("%s defines `%s`, which a signature uses.", basename(name), defined[[name]][[1L]]),
+      "A package needs such a type in a header. Move it to one, and #include that."
+    )
+  }
+  c(sprintf("#include \"%s\"", basename(names(Filter(length, defined)))), aliases)
+}
+
+# Writes the files into the package in `root`, in place of its example.
+adopt_sources <- function(root, package, paths) {
+  files <- gather_sources(paths)
+  names <- source_names(files, package)
+  program <- list(files = lapply(files, `[[`, "lines"))
+  sources <- lapply(files, package_lines, names, wants_rmath(program))
+  names(sources) <- file.path("src", names)
+  for (name in names(sources)) write_lines(sources[[name]], file.path(root, name))
+
+  # Errors name the user's own files and lines.
+  originals <- stats::setNames(program$files, field_of(files, "path"))
+  signatures <- package_signatures(originals)
+  registered <- registered_functions(signatures)
+  if (length(registered) == 0L) abort_nothing_registered(toString(paths), unlist(originals))
+  refuse_hidden_functions(signatures)
+  lapply(registered, r_formals)
+  refuse_arrows(list(files = originals, labels = names(originals)))
+
+  types <- file.path(root, "src", types_header_name(package))
+  lines <- read_text(types)
+  write_lines(c(lines[seq_len(max(grep("^#include", lines)))], "", signature_needs(sources)), types)
+  linked <- unlist(lapply(program$files, function(lines) linked_packages(list(files = list(lines)))))
+  apply_changes(root, edit_file(root, "DESCRIPTION", function(lines) {
+    lines <- lines[-c(field_lines(lines, "Suggests"), field_lines(lines, "Config/testthat/edition"))]
+    set_field(edit_linking_to(lines, add = as.character(linked)), exports_field, "all")
+  }))
+}
