@@ -12,7 +12,7 @@ explain_position <- function(text) {
   position <- as.numeric(words[5L + seq_len(rank)])
   whole <- function(x) format(x, scientific = FALSE, trim = TRUE)
   noun <- words[[1L]]
-  is_vector <- noun != "cube" && rank == 1L && size[[3L]] == 1 && any(size[1:2] == 1)
+  is_vector <- all(noun != "cube", rank == 1L, size[[3L]] == 1, any(size[1:2] == 1))
   object <- if (is_vector) {
     sprintf("a %s of %s", if (noun == "matrix") "vector" else noun, whole(prod(size)))
   } else {

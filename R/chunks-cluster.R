@@ -51,14 +51,15 @@ run_wave <- function(chunks, positions, task) {
     return(lapply(sources, run_task, task))
   }
   cluster <- chunks$cluster
-  replies <- tryCatch(parallel::clusterApply(cluster, sources, run_task, task), error = function(e) {
+  blame <- function(e) {
     lost <- positions[lost_by(cluster[seq_along(positions)])]
     others <- vapply(lost[-1L], source_label, "", chunks = chunks)
     abort_source(
       chunks, lost[[1L]], paste0("The worker stopped (", conditionMessage(e), ")."),
       c(sprintf("The same may be true of %s.", others), "It may have run out of memory.")
     )
-  })
+  }
+  replies <- tryCatch(parallel::clusterApply(cluster, sources, run_task, task), error = blame)
   is_fresh <- function(reply) is.list(reply) && identical(reply$token, task$token)
   if (!all(vapply(replies, is_fresh, NA))) {
     abort("cluster", "The cluster is answering an earlier request.", "Make a new cluster.")

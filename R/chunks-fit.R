@@ -14,7 +14,9 @@ sum_linear <- function(x, frame, task) {
   target <- bare_numbers(y) - chunk_offset(frame)
   list(
     cross = sum_rows_(matrix_part(x), terms_part(x), target, weights %||% numeric()),
-    totals = c(used = if (is.null(weights)) length(y) else length(used), log = sum(log(used %||% 1)))
+    totals = c(
+      used = if (is.null(weights)) length(y) else length(used), log = sum(log(used %||% 1))
+    )
   )
 }
 
@@ -55,7 +57,8 @@ chunk_family <- function(x, frame, task) {
   family <- task$family
   offset <- chunk_offset(frame)
   data <- glm_response(
-    x, frame_response(frame), family, task$is_native, as.vector(stats::model.weights(frame)), offset,
+    x, frame_response(frame), family, task$is_native, as.vector(stats::model.weights(frame)),
+    offset,
     task$start, frame[["(etastart)"]], frame[["(mustart)"]]
   )
   predict <- function(beta) {

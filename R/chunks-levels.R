@@ -26,7 +26,10 @@ survey_chunk <- function(data, frame, model) {
     rows <- frame[["(row)"]][!duplicated(frame[[k]])]
     list(variable = variables[[k]], inputs = data[rows, all.vars(variables[[k]]), drop = FALSE])
   })
-  list(types = column_types(data), columns = lapply(Filter(is.factor, data), levels), examples = examples)
+  list(
+    types = column_types(data), columns = lapply(Filter(is.factor, data), levels),
+    examples = examples
+  )
 }
 
 example_values <- function(example, columns, variable = example$variable) {
@@ -75,7 +78,8 @@ with_levels <- function(data, levels) {
           "The source has changed, or holds as integers what others hold as doubles."
         )
       }
-      old <- structure(codes, levels = levels[[name]], class = c(if (is.ordered(old)) "ordered", "factor"))
+      classes <- c(if (is.ordered(old)) "ordered", "factor")
+      old <- structure(codes, levels = levels[[name]], class = classes)
     }
     data[[name]] <- old
   }

@@ -75,7 +75,8 @@ stand_in_fit <- function(object) {
 
 #' @export
 predict.arma_chunked <- function(object, newdata = NULL, ..., dispersion = NULL) {
-  if (is.null(newdata) || any(startsWith("terms", as.character(Filter(is.character, list(...)))))) abort_needs_rows()
+  choices <- as.character(Filter(is.character, list(...)))
+  if (is.null(newdata) || any(startsWith("terms", choices))) abort_needs_rows()
   fit <- stand_in_fit(object)
   if (is.null(object$family)) {
     return(stats::predict(fit, newdata, ...))
@@ -87,11 +88,12 @@ linear_statistics <- function(object) {
   intercept <- attr(object$terms, "intercept")
   df <- c(numdf = object$rank - intercept, dendf = object$df.residual)
   explained <- sum(utils::tail(object$explained, df[["numdf"]]))
+  f_value <- explained / df[["numdf"]] / object$dispersion
   share <- explained / (explained + object$deviance)
   list(
     sigma = sqrt(object$dispersion), r.squared = share,
     adj.r.squared = 1 - (1 - share) * sum(df) / df[["dendf"]],
-    fstatistic = if (df[["numdf"]] > 0L) c(value = explained / df[["numdf"]] / object$dispersion, df)
+    fstatistic = if (df[["numdf"]] > 0L) c(value = f_value, df)
   )
 }
 
@@ -111,7 +113,8 @@ summary.arma_chunked <- function(object, dispersion = NULL, ...) {
     "nobs", "omitted"
   )
   parts <- list(
-    coefficients = table, aliased = is.na(fit$coefficients), cov.unscaled = unscaled_covariance(fit),
+    coefficients = table, aliased = is.na(fit$coefficients),
+    cov.unscaled = unscaled_covariance(fit),
     df = c(fit$rank, fit$df.residual, length(fit$coefficients)),
     dispersion = dispersion %||% fit$dispersion
   )

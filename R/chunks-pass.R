@@ -24,7 +24,8 @@ reply_value <- function(run, k, reply) {
   reply$value
 }
 
-# A reader that hands back source k once without reading it again, and none of the empty ones before.
+# A reader that hands back source k once without reading it again, and none of the empty ones
+# before.
 replaying <- function(read, k, data) {
   list(read, k, data)
   function(source) {
@@ -96,8 +97,8 @@ visit_sources <- function(run, task) {
   total
 }
 
-# The sums of `task$sum` over all sources. The first pass also gathers the levels, and is repeated if
-# some chunk did not have them all.
+# The sums of `task$sum` over all sources. The first pass also gathers the levels, and is repeated
+# if some chunk did not have them all.
 sum_sources <- function(run, task) {
   total <- visit_sources(run, task)
   if (is.null(run$levels)) {

@@ -3,7 +3,8 @@
 elementwise_functions <- c(
   "(", "+", "-", "*", "/", "^", "%%", "%/%", "<", ">", "<=", ">=", "==", "!=", "&", "|", "!", "xor",
   "I", "offset", "abs", "sign", "sqrt", "exp", "expm1", "log", "log1p", "log2", "log10", "sin",
-  "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "asinh", "floor", "ceiling",
+  "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "asinh", "floor",
+  "ceiling",
   "round", "signif", "trunc", "gamma", "lgamma", "plogis", "qlogis", "pnorm", "qnorm", "pmin",
   "pmax", "ifelse", "is.na", "is.finite", "as.numeric", "as.double", "as.integer", "as.logical",
   "as.character", "cbind", "paste", "paste0", "substr", "substring", "tolower", "toupper", "trimws",
@@ -52,54 +53,47 @@ refuse_term <- function(term, reason) {
   )
 }
 
-is_row_wise <- function(name, args, has_column, labels_only) {
-  if (name %in% level_finders && !labels_only) {
-    return(FALSE)
-  }
+is_row_wise <- function(name, args, has_column) {
   if (name %in% elementwise_functions) {
-    is_scalar <- "collapse" %in% names(args) || (name == "ifelse" && !has_column[[1L]])
-    return(all(lengths(args[!has_column]) == 1L) && !is_scalar)
+    is_scalar <- any("collapse" %in% names(args), name == "ifelse" & !has_column[[1L]])
+    return(all(lengths(args[!has_column]) == 1L, !is_scalar))
   }
-  is_first <- has_column[[1L]] && (is.null(names(args)) || names(args)[[1L]] %in% c("", "x"))
-  is_first && !any(has_column[-1L]) && do.call(settled_by[[name]], args[-1L], quote = TRUE)
+  is_first <- all(has_column == (seq_along(args) == 1L), names(args)[1L] %in% c("", "x"))
+  is_first && do.call(settled_by[[name]], args[-1L], quote = TRUE)
 }
 
-# Returns the term with its constants evaluated and its functions qualified, so that it means the
-# same on any worker.
-settle_term <- function(term, columns, times, env) {
-  uses_column <- function(expr) any(all.vars(expr) %in% columns)
-  settle <- function(expr, labels_only) {
-    if (!is.call(expr) || !uses_column(expr)) {
-      return(if (uses_column(expr)) expr else eval(expr, env))
-    }
-    known <- known_function(expr[[1L]], env)
-    if (is.null(known)) {
-      refuse_term(term, sprintf("%s() may depend on other rows", deparse1(expr[[1L]])))
-    }
-    is_time <- vapply(as.list(expr)[-1L], function(arg) deparse1(arg) %in% times, NA)
-    if (any(is_time) && !known$name %in% c("as.numeric", "as.double", "is.na")) {
-      refuse_term(term, "the units and labels of a time depend on other rows, and on the time zone")
-    }
-    args <- lapply(as.list(expr)[-1L], settle, labels_only && known$name %in% label_users)
-    if (!is_row_wise(known$name, args, vapply(as.list(expr)[-1L], uses_column, NA), labels_only)) {
-      refuse_term(term, sprintf("as written, %s() depends on other rows", known$name))
-    }
-    as.call(c(known$head, args))
+# Returns `expr`, a part of `term`, with its constants evaluated and its functions qualified, so
+# that it means the same on any worker. `scope` has the `columns`, the `times` among them, and
+# `env`.
+settle_part <- function(expr, term, scope, labels_only) {
+  uses_column <- function(expr) any(all.vars(expr) %in% scope$columns)
+  if (!uses_column(expr)) {
+    return(eval(expr, scope$env))
   }
-  if (is.name(term) && !uses_column(term)) stop("There is no column `", term, "`.")
-  if (!uses_column(term)) refuse_term(term, "it uses no column of the data")
-  settle(term, TRUE)
+  if (!is.call(expr)) {
+    return(expr)
+  }
+  known <- known_function(expr[[1L]], scope$env) %||%
+    refuse_term(term, sprintf("%s() may depend on other rows", deparse1(expr[[1L]])))
+  given <- as.list(expr)[-1L]
+  has_time <- any(vapply(given, deparse1, "") %in% scope$times)
+  if (has_time && !known$name %in% c("as.numeric", "as.double", "is.na")) {
+    refuse_term(term, "the units and labels of a time depend on other rows, and on the time zone")
+  }
+  args <- lapply(given, settle_part, term, scope, labels_only & known$name %in% label_users)
+  uses_codes <- known$name %in% level_finders & !labels_only
+  if (uses_codes || !is_row_wise(known$name, args, vapply(given, uses_column, NA))) {
+    refuse_term(term, sprintf("as written, %s() depends on other rows", known$name))
+  }
+  as.call(c(known$head, args))
 }
 
-# What a fit was asked for. `by_row` are the expressions for weights and the like.
-chunk_job <- function(call, formula, na_action, contrasts, env) {
-  if (identical(call$method, "model.frame") || isTRUE(call[["x"]])) abort_needs_rows()
-  if (is.character(na_action)) na_action <- get(na_action, env, mode = "function")
-  by_row <- Filter(Negate(is.null), row_arguments(call))
-  list(
-    call = call, formula = stats::as.formula(formula, env), by_row = by_row, na_action = na_action,
-    contrasts = contrasts
-  )
+settle_term <- function(term, scope) {
+  if (!any(all.vars(term) %in% scope$columns)) {
+    if (is.name(term)) stop("There is no column `", term, "`.")
+    refuse_term(term, "it uses no column of the data")
+  }
+  settle_part(term, term, scope, TRUE)
 }
 
 # A chunk may lack the reference level. Its labels are right without it.
@@ -123,7 +117,7 @@ settle_model <- function(job, first) {
   env <- environment(job$formula)
   prototype <- list2DF(sapply(first$columns, function(name) numeric(), simplify = FALSE))
   terms <- stats::terms(job$formula, data = prototype)
-  settle <- function(each) lapply(each, settle_term, first$columns, first$times, env)
+  settle <- function(each) lapply(each, settle_term, c(first[c("columns", "times")], env = env))
   variables <- settle(as.list(attr(terms, "variables"))[-1L])
   attr(terms, "predvars") <- without_relevel(as.call(c(quote(list), variables)))
   environment(terms) <- baseenv()

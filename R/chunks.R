@@ -18,15 +18,16 @@
 #' @section Clusters:
 #' Each worker reads its own sources, and sends back sums and factor levels. Workers need this
 #' version of armabridge, and whatever `read` uses: send global variables with
-#' [parallel::clusterExport()]. They use one thread each, unless `options(armabridge.threads)` is set
-#' there. After an interrupt, the workers finish the sources that they hold, and the next fit waits
-#' for that; as after any interrupted call, other work is best given to a new cluster.
+#' [parallel::clusterExport()]. They use one thread each, unless `options(armabridge.threads)` is
+#' set there. After an interrupt, the workers finish the sources that they hold, and the next fit
+#' waits for that; as after any interrupted call, other work is best given to a new cluster.
 #'
 #' @section The fit:
 #' It has the class `arma_chunked`, and the methods `print`, `summary`, `coef`, `vcov`, `confint`,
 #' `predict` with `newdata`, `deviance`, `sigma`, `logLik`, `nobs`, `update`, `tidy` and `glance`.
-#' Anything that needs the rows, such as `residuals()`, is an error of class `armabridge_error_rows`.
-#' With an offset, R squared and F are those of the response less the offset.
+#' Anything that needs the rows, such as `residuals()`, is an error of class
+#' `armabridge_error_rows`. With an offset, R squared and F are those of the response less the
+#' offset.
 #'
 #' @param sources A vector or list of whatever `read` takes, such as file names or queries. Errors
 #'   call a source by its name, if it has one.
@@ -44,8 +45,8 @@
 #' unlink(files)
 #' @export
 arma_chunks <- function(sources, read, cluster = NULL) {
-  if (!(is.atomic(sources) || is.list(sources)) || is.data.frame(sources) ||
-    length(sources) == 0L) {
+  is_vector <- any(is.atomic(sources), is.list(sources))
+  if (any(!is_vector, is.data.frame(sources), length(sources) == 0L)) {
     abort("argument", "`sources` must be a vector or list with at least one element.")
   }
   if (!is.function(read)) abort("argument", "`read` must be a function that returns a data frame.")

@@ -1,10 +1,10 @@
 #' Start a package that uses Armadillo
 #'
-#' Creates a package that installs and passes `R CMD check` as it is. With `files`, it holds your C++
-#' code, and each registered function is exported, with its C++ defaults and a help page from the
-#' `//'` roxygen comments above it. Otherwise it holds a least-squares example with a test. After an
-#' edit, run [update_package()].
-#' `pkg_template()` is the same function under the name that cpp11armadillo gives it.
+#' Creates a package that installs and passes `R CMD check` as it is. With `files`, it holds your
+#' C++ code, and each registered function is exported, with its C++ defaults and a help page from
+#' the `//'` roxygen comments above it. Otherwise it holds a least-squares example with a test.
+#' After an edit, run [update_package()]. `pkg_template()` is the same function under the name that
+#' cpp11armadillo gives it.
 #'
 #' @param path A string: a folder that is empty or does not exist yet.
 #' @param name,pkgname A string: the package's name, by default the last part of `path`. It may
@@ -56,8 +56,7 @@ pkg_template <- function(path, pkgname = NULL) {
   create_package(path, pkgname)
 }
 
-# cpp11 writes the dot of a package's name as an underscore.
-types_header_name <- function(package) paste0(sub(".", "_", package, fixed = TRUE), "_types.h")
+types_header_name <- function(package) paste0(c_name(package), "_types.h")
 
 render_template <- function(file, package) {
   gsub("PACKAGENAME", package, readLines(template_path(file)), fixed = TRUE)

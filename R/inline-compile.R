@@ -19,10 +19,12 @@ write_units <- function(program, glue, folder, rmath) {
       sprintf("#include \"%s\"", local_name(i))
     )
   }
-  Map(write_lines, lapply(program$units, unit), file.path(folder, sprintf("%s.cpp", unit_names(program))))
+  paths <- file.path(folder, sprintf("%s.cpp", unit_names(program)))
+  Map(write_lines, lapply(program$units, unit), paths)
   lines <- if (is_checking()) watch_arguments(glue$lines) else glue$lines
   write_lines(
-    c(unit(1L), "#include <armabridge/convert/signatures.hpp>", lines), file.path(folder, "unity.cpp")
+    c(unit(1L), "#include <armabridge/convert/signatures.hpp>", lines),
+    file.path(folder, "unity.cpp")
   )
 }
 

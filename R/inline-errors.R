@@ -4,7 +4,9 @@
 # lines, or else the first errors and the lines that led to them.
 essential_lines <- function(log, labels) {
   own <- Reduce(`|`, lapply(labels, function(label) startsWith(log, label)))
-  is_error <- grepl("error:|undefined reference|referenced from|cannot find|library .*not found", log)
+  is_error <- grepl(
+    "error:|undefined reference|referenced from|cannot find|library .*not found", log
+  )
   blamed <- own & is_error
   keep <- if (any(blamed)) {
     # clang leaves the word "#error" out of the messages of config.hpp.
@@ -79,7 +81,8 @@ toolchain_hints <- stats::setNames(
     )
   ),
   c(
-    missing_fortran, missing_symbol("(\\w+_)?[sc][a-z0-9]{3,6}_\\b"), missing_symbol("[dz][a-z0-9]{3,6}_\\b"),
+    missing_fortran, missing_symbol("(\\w+_)?[sc][a-z0-9]{3,6}_\\b"),
+    missing_symbol("[dz][a-z0-9]{3,6}_\\b"),
     missing_symbol("(_Z|[A-Za-z_][A-Za-z0-9_:]*(\\[abi:cxx11\\])?[(<])")
   )
 )

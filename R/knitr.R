@@ -6,8 +6,8 @@
 #' Write `{armabridge}` where an R chunk has `{r}`, after a chunk that runs `library(armabridge)`.
 #'
 #' Of the chunk option `engine.opts`, `flags` and `debug` are passed on, as in
-#' `engine.opts = list(debug = TRUE)`, or from its element `armabridge`. Chunks that knitr has cached
-#' still define their functions.
+#' `engine.opts = list(debug = TRUE)`, or from its element `armabridge`. Chunks that knitr has
+#' cached still define their functions.
 #'
 #' @name knitr-engine
 NULL
@@ -20,7 +20,10 @@ source_chunk <- function(options) {
   # The option may be shared with other engines.
   extra <- if (is.list(options$engine.opts)) options$engine.opts
   if (is.list(extra[["armabridge"]])) extra <- extra[["armabridge"]]
-  args <- c(list(code = options$code, env = knitr::knit_global()), extra[names(extra) %in% c("flags", "debug")])
+  args <- c(
+    list(code = options$code, env = knitr::knit_global()),
+    extra[names(extra) %in% c("flags", "debug")]
+  )
   run <- function() {
     do.call(arma_source, args)
     ""

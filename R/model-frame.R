@@ -11,8 +11,8 @@ default_na_action <- function(data) {
   if (!is.null(own) && mode(own) != "numeric") own else getOption("na.action", stats::na.fail)
 }
 
-# na.omit() and na.exclude() copy every column slowly, even if they drop no row. That is still needed
-# to strip a time series.
+# na.omit() and na.exclude() copy every column slowly, even if they drop no row. That is still
+# needed to strip a time series.
 without_needless_copy <- function(action) {
   if (is.character(action)) action <- get(action[[1L]], asNamespace("stats"), mode = "function")
   if (!drops_rows(action)) {
@@ -74,9 +74,9 @@ convert_integer64 <- function(frame) {
 
 # The variables, found as lm() finds them. `data` is NULL if there are none.
 model_frame <- function(formula, data, by_row, na_action = default_na_action(data)) {
-  fixed <- alist(stats::model.frame, formula = formula, data = data, na.action = action)
+  fixed <- alist(stats::model.frame, formula = formula, data = data, na.action = na_action)
   if (is.null(data)) fixed$data <- NULL
-  values <- list(formula = formula, data = data, action = without_needless_copy(na_action))
+  values <- list(formula = formula, data = data, na_action = without_needless_copy(na_action))
   frame <- eval(as.call(c(fixed, by_row)), values, baseenv())
   if (attr(attr(frame, "terms"), "response") == 0L) {
     abort("argument", "The formula needs a response, as in `y ~ x`.")

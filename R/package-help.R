@@ -71,7 +71,8 @@ help_page <- function(topic, members, exports) {
   words <- function(name) unlist(strsplit(tag_texts(tags, name), "\\s+"))
   usage <- function(each) {
     line <- sprintf("%s(%s)", each$name, toString(each$usage))
-    if (nchar(line) > 80L) sprintf("%s(\n  %s\n)", each$name, paste(each$usage, collapse = ",\n  ")) else line
+    long <- sprintf("%s(\n  %s\n)", each$name, paste(each$usage, collapse = ",\n  "))
+    if (nchar(line) > 80L) long else line
   }
   passage <- function(macro) {
     texts <- tag_texts(tags, names(passage_macros)[passage_macros == macro])
@@ -117,7 +118,9 @@ help_changes <- function(root, exports) {
     page <- sprintf("man/%s.Rd", gsub("[^A-Za-z0-9_.-]", "_", topic))
     unknown <- setdiff(names(split_tags(field_of(members, "comments"))), known_tags)
     if (length(unknown) > 0L) {
-      message(sprintf("For @%s in the help of %s(), run devtools::document().", unknown[[1L]], topic))
+      message(
+        sprintf("For @%s in the help of %s(), run devtools::document().", unknown[[1L]], topic)
+      )
     }
     changes[[page]] <- NULL
     if (page %in% pages && (length(unknown) > 0L || !page %in% ours)) next

@@ -20,13 +20,17 @@ is_header <- function(path) grepl("[.](h|hh|hpp|hxx|inl|ipp)$", path)
 # Names that make and R CMD check accept, on a system that ignores case too. R compiles a file if it
 # ends in .cpp or .cc.
 source_names <- function(files, package) {
-  names <- gsub("^[^A-Za-z0-9]+|[^A-Za-z0-9_.-]", "_", basename(field_of(files, "path")), perl = TRUE)
+  names <- gsub(
+    "^[^A-Za-z0-9]+|[^A-Za-z0-9_.-]", "_", basename(field_of(files, "path")), perl = TRUE
+  )
   stems <- sub("^_", "x_", tools::file_path_sans_ext(names))
   endings <- tools::file_ext(names)
   is_unit <- field_of(files, "is_unit")
   endings[is_unit] <- "cpp"
   endings[!is_unit & !endings %in% c("h", "hpp")] <- "h"
-  taken <- c("cpp11.cpp", "cpp11.hpp", "armabridge.hpp", paste0(types_header_name(package), c("", "pp")))
+  taken <- c(
+    "cpp11.cpp", "cpp11.hpp", "armabridge.hpp", paste0(types_header_name(package), c("", "pp"))
+  )
   for (k in seq_along(stems)) {
     while (tolower(paste0(stems[[k]], ".", endings[[k]])) %in% tolower(taken)) {
       stems[[k]] <- paste0(stems[[k]], "_")
@@ -51,9 +55,9 @@ add_includes <- function(lines, needs_rmath) {
 
 # Only a default can be followed by a comma or a closing bracket, outside a braced list.
 name_empty_defaults <- function(lines) {
-  pattern <- "(?<!\\.)(\\b\\w+\\s*=\\s*)\\{\\s*\\}(?=\\s*(?:[,)]|$))"
+  pattern <- "(?<!\\.)(\\b\\w+\\s*=\\s*)\\{\\s*\\}(?=\\s*(?:[,)]|$|/[/*]))"
   has_one <- grepl(pattern, blank_comments(lines), perl = TRUE)
-  lines[has_one] <- gsub(sub("|$", "|$|/[/*]", pattern, fixed = TRUE), paste0("\\1", empty_default), lines[has_one], perl = TRUE)
+  lines[has_one] <- gsub(pattern, paste0("\\1", empty_default), lines[has_one], perl = TRUE)
   lines
 }
 
@@ -61,7 +65,8 @@ package_lines <- function(file, names, needs_rmath) {
   lines <- file$lines
   for (i in seq_along(file$local)) {
     lines <- gsub(
-      sprintf("\"%s\"", local_name(i)), sprintf("\"%s\"", names[[file$local[[i]]]]), lines, fixed = TRUE
+      sprintf("\"%s\"", local_name(i)), sprintf("\"%s\"", names[[file$local[[i]]]]), lines,
+      fixed = TRUE
     )
   }
   if (file$is_unit) add_includes(name_empty_defaults(lines), needs_rmath) else lines
@@ -71,7 +76,9 @@ package_lines <- function(file, names, needs_rmath) {
 # declare their types, and the `using` and `typedef` lines.
 signature_needs <- function(sources) {
   signatures <- package_signatures(sources)
-  types <- c(field_of(signatures, "type"), unlist(lapply(signatures, function(each) each$args$type)))
+  types <- c(
+    field_of(signatures, "type"), unlist(lapply(signatures, function(each) each$args$type))
+  )
   aliases <- lapply(sources, function(lines) {
     grep("^(using|typedef)\\s[^;]*;\\s*$", blank_comments(lines), value = TRUE)
   })
@@ -79,7 +86,8 @@ signature_needs <- function(sources) {
   names_in <- function(text) unique(c(find_all("[A-Za-z_]\\w*", paste(text, collapse = " "))))
   declared <- sub("^using\\s+(\\w+)\\s*=.*|.*?(\\w+)\\s*;$", "\\1\\2", aliases, perl = TRUE)
   is_open <- grepl("^using\\s+namespace\\s+(arma|armabridge|std)\\s*;", aliases)
-  aliases <- aliases[is_open | declared %in% names_in(c(types, aliases[declared %in% names_in(types)]))]
+  direct <- aliases[declared %in% names_in(types)]
+  aliases <- aliases[is_open | declared %in% names_in(c(types, direct))]
   words <- names_in(c(types, aliases))
   defined_in <- function(lines) {
     pattern <- "\\b(?:struct|class|enum(?:\\s+class)?)\\s+\\K\\w+(?=\\s*(?:final\\s*)?[:{])"
@@ -88,7 +96,8 @@ signature_needs <- function(sources) {
   defined <- lapply(sources, defined_in)
   for (name in names(Filter(length, defined[!is_header(names(defined))]))) {
     abort(
-      "signature", sprintf("%s defines `%s`, which a signature uses.", basename(name), defined[[name]][[1L]]),
+      "signature",
+      sprintf("%s defines `%s`, which a signature uses.", basename(name), defined[[name]][[1L]]),
       "A package needs such a type in a header. Move it to one, and #include that."
     )
   }
@@ -116,9 +125,11 @@ adopt_sources <- function(root, package, paths) {
   types <- file.path(root, "src", types_header_name(package))
   lines <- read_text(types)
   write_lines(c(lines[seq_len(max(grep("^#include", lines)))], "", signature_needs(sources)), types)
-  linked <- unlist(lapply(program$files, function(lines) linked_packages(list(files = list(lines)))))
+  linked <- unlist(
+    lapply(program$files, function(lines) linked_packages(list(files = list(lines))))
+  )
   apply_changes(root, edit_file(root, "DESCRIPTION", function(lines) {
-    lines <- lines[-c(field_lines(lines, "Suggests"), field_lines(lines, "Config/testthat/edition"))]
+    lines <- set_field(set_field(lines, "Suggests", NULL), "Config/testthat/edition", NULL)
     set_field(edit_linking_to(lines, add = as.character(linked)), exports_field, "all")
   }))
 }

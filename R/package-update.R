@@ -62,7 +62,9 @@ collate_exports <- function(lines, has_exports) {
     return(lines)
   }
   files <- scan(text = old, what = "", quiet = TRUE)
-  new <- union(setdiff(files, basename(exports_file)), c("cpp11.R", if (has_exports) basename(exports_file)))
+  new <- union(
+    setdiff(files, basename(exports_file)), c("cpp11.R", if (has_exports) basename(exports_file))
+  )
   is_ordered <- !isTRUE(match("cpp11.R", files) > match(basename(exports_file), files))
   if (setequal(new, files) && is_ordered) {
     return(lines)
@@ -87,12 +89,16 @@ update_changes <- function(root) {
   exports <- exports[is_needed]
 
   generated <- lapply(package_glue(root, package, signatures), lines_to_bytes)
-  generated[exports_file] <- list(if (any(is_needed)) lines_to_bytes(exports_lines(exports, package)))
+  generated[exports_file] <- list(
+    if (any(is_needed)) lines_to_bytes(exports_lines(exports, package))
+  )
   refuse_own_files(root, names(generated))
   exported <- as.character(names(Filter(function(each) each$is_exported, exports)))
   c(
     generated, help_changes(root, exports), edit_makevars(root, add_header_rule),
-    edit_file(root, "NAMESPACE", function(lines) edit_exports(lines, exported_before(root), exported)),
+    edit_file(
+      root, "NAMESPACE", function(lines) edit_exports(lines, exported_before(root), exported)
+    ),
     edit_file(root, "DESCRIPTION", function(lines) collate_exports(lines, any(is_needed)))
   )
 }

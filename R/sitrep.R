@@ -88,7 +88,8 @@ fortran_problem <- function() {
   on.exit(remove_folder(folder))
   for (name in c("compile.args", "empty.cpp")) write_lines("", file.path(folder, name))
   run <- run_make("armabridge-fortran", folder)
-  if (!run$ok) paste(c("Packages will not link.", matching_hints(toolchain_hints, run$log)), collapse = " ")
+  hints <- matching_hints(toolchain_hints, run$log)
+  if (!run$ok) paste(c("Packages will not link.", hints), collapse = " ")
 }
 
 #' @export

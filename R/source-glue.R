@@ -1,7 +1,10 @@
 # The code through which R calls a registered function, in the form that cpp11 gives it.
 # convert/signatures.hpp builds on that form, and devtools writes it again in a package.
 
-routine_name <- function(package, name) sprintf("_%s_%s", sub(".", "_", package, fixed = TRUE), name)
+# The dot of a package's name becomes an underscore.
+c_name <- function(package) sub(".", "_", package, fixed = TRUE)
+
+routine_name <- function(package, name) sprintf("_%s_%s", c_name(package), name)
 
 declare_function <- function(signature) {
   args <- signature$args
@@ -31,12 +34,10 @@ glue_includes <- c("#include \"cpp11/declarations.hpp\"", "#include <R_ext/Visib
 # `calls` are those of the [[cpp11::init]] functions.
 define_init <- function(package, calls, visibility = "attribute_visible") {
   c(
-    sprintf(
-      "extern \"C\" %s void R_init_%s(DllInfo* dll){", visibility,
-      sub(".", "_", package, fixed = TRUE)
-    ),
+    sprintf("extern \"C\" %s void R_init_%s(DllInfo* dll){", visibility, c_name(package)),
     "  R_registerRoutines(dll, NULL, CallEntries, NULL, NULL);",
-    "  R_useDynamicSymbols(dll, FALSE);", sprintf("  %s(dll);", calls), "  R_forceSymbols(dll, TRUE);",
+    "  R_useDynamicSymbols(dll, FALSE);", sprintf("  %s(dll);", calls),
+    "  R_forceSymbols(dll, TRUE);",
     "}"
   )
 }

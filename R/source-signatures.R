@@ -88,7 +88,8 @@ signature_pattern <- paste0(
 )
 
 type_words <- c(
-  "const", "volatile", "signed", "unsigned", "short", "long", "int", "char", "bool", "float", "double"
+  "const", "volatile", "signed", "unsigned", "short", "long", "int", "char", "bool", "float",
+  "double"
 )
 
 # The type, name and default of a parameter, or NULL.
@@ -104,7 +105,7 @@ read_parameter <- function(text) {
 # `code` starts just after the attribute.
 read_signature <- function(code, where) {
   found <- capture(signature_pattern, code)
-  inside <- gsub("\n", " ", sub("^[(]\\s*(void\\s*(?=[)]))?([\\s\\S]*)[)]$", "\\2", found$args %||% "", perl = TRUE))
+  inside <- sub("^[(]\\s*(void\\s*$)?", "", sub("[)]$", "", gsub("\n", " ", found$args %||% "")))
   piece <- "(?:(?&text)|(?&parens)|(?&angles)|\\{[^}]*\\}|\\[\\[[^]]*\\]\\]|[^,])+"
   args <- lapply(find_all(piece, trimws(inside)), read_parameter)
   if (is.null(found) || !nzchar(found$type) || any(lengths(args) == 0L)) {

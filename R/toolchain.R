@@ -11,8 +11,8 @@ local_variables <- function(values, frame = parent.frame()) {
   do.call(Sys.setenv, as.list(values))
 }
 
-# An R that is embedded in another program may not have been told where its folders are. Its start-up
-# script knows, on the systems where they lie outside R's home.
+# An R that is embedded in another program may not have been told where its folders are. Its
+# start-up script knows, on the systems where they lie outside R's home.
 r_folder <- function(name) {
   script <- file.path(R.home("bin"), "R")
   if (dir.exists(R.home(name)) || !file.exists(script)) {

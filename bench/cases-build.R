@@ -93,11 +93,14 @@ time_install <- function(name, tarball = NULL) {
     R_LIBS = library, R_LIBS_USER = library, R_LIBS_SITE = library, MAKEFLAGS = "",
     R_ENVIRON = withr::local_tempfile(lines = "")
   )
-  install <- function(name, url) utils::install.packages(name, contriburl = url, quiet = TRUE)
+  install <- function(name, url) {
+    .libPaths(.libPaths()[[1L]], include.site = FALSE)
+    utils::install.packages(name, contriburl = url, quiet = TRUE)
+  }
   seconds <- seconds_of(
     callr::r(install, list(name, paste0("file://", repository)), libpath = library, env = env)
   )
-  stopifnot(name %in% list.files(library))
+  stopifnot(all(c(name, needs) %in% list.files(library)))
   c(seconds, length(list.files(library)))
 }
 

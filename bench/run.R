@@ -55,7 +55,7 @@ tryCatch(install_needs(read_needs("Config/Needs/bench")), error = function(e) {
 })
 install_armabridge(tempfile("library"))
 Sys.setenv(ARMABRIDGE_CACHE_DIR = tempfile("cache"))
-needs_no_kernels <- "^(linear|models|scaling|chunks|inline|package|install|check|statistics$|call$|call_)"
+needs_no_kernels <- "^(linear|models|scaling|chunks|in|package|check|statistics$|call$|call_)"
 if (!all(grepl(needs_no_kernels, chosen))) build_kernels()
 
 results <- do.call(rbind, lapply(chosen, function(name) {

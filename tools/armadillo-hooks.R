@@ -1,5 +1,6 @@
 # The private names of Armadillo that inst/include/armabridge/hooks/ leans on, where a new version
-# could drop one and still compile. Installation looks for each in the file that gives it its effect.
+# could drop one and still compile. Installation looks for each in the file that gives it its
+# effect.
 
 hook <- function(file, text, loss) data.frame(file, text, loss)
 
@@ -10,7 +11,9 @@ armadillo_hooks <- rbind(
   hook("SpRow_bones.hpp", "ARMA_INCFILE_WRAP(ARMA_EXTRA_SPROW_PROTO)", "set.seed()"),
   hook(
     paste0(c("Mat", "Col", "Row", "Cube", "field", "SpMat"), "_bones.hpp"),
-    sprintf("ARMA_INCFILE_WRAP(ARMA_EXTRA_%s_PROTO)", c("MAT", "COL", "ROW", "CUBE", "FIELD", "SPMAT")),
+    sprintf(
+      "ARMA_INCFILE_WRAP(ARMA_EXTRA_%s_PROTO)", c("MAT", "COL", "ROW", "CUBE", "FIELD", "SPMAT")
+    ),
     "conversions from R"
   ),
   hook("memory.hpp", paste0("ARMA_ALIEN_MEM_", c("ALLOC", "FREE"), "_FUNCTION("), "the allocator"),

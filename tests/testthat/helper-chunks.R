@@ -2,7 +2,8 @@
 chunked_rows <- function(n = 900L) {
   withr::local_seed(31L)
   data <- data.frame(
-    x = rnorm(n), z = sort(rexp(n))^3, k = sort(sample(c(2L, 10L, 33L), n, TRUE), decreasing = TRUE),
+    x = rnorm(n), z = sort(rexp(n))^3,
+    k = sort(sample(c(2L, 10L, 33L), n, TRUE), decreasing = TRUE),
     s = rev(sort(sample(c("a", "B", "c", "d"), n, TRUE))), w = rpois(n, 2), l = runif(n) < 0.5,
     f = factor(sample(c("low", "high"), n, TRUE), c("low", "none", "high"))
   )

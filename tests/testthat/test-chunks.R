@@ -84,7 +84,9 @@ test_that("factor columns whose levels differ are joined as rbind() joins them",
   parts <- c(list(transform(parts[[4L]], y = NA_real_)), parts)
   whole <- do.call(rbind, parts)
   for (formula in list(y ~ s, y ~ as.numeric(s))) {
-    expect_whole_fit(arma_lm(formula, arma_chunks(parts, identity)), lm(formula, whole), whole[1:3, ])
+    expect_whole_fit(
+      arma_lm(formula, arma_chunks(parts, identity)), lm(formula, whole), whole[1:3, ]
+    )
   }
 })
 
@@ -105,7 +107,9 @@ test_that("a term that depends on other rows is refused by name", {
   expect_error(arma_lm(y ~ x, as_chunks(rows), weights = w / sum(w)), "sum()", fixed = TRUE)
   expect_error(arma_lm(y ~ x, as_chunks(rows), subset = 1:10), "no column")
   expect_error(arma_lm(y ~ x, as_chunks(rows), subset = w), "TRUE or FALSE by row")
-  gaps <- lapply(c("mins", "secs"), function(units) transform(rows, z = as.difftime(z, units = units)))
+  gaps <- lapply(
+    c("mins", "secs"), function(units) transform(rows, z = as.difftime(z, units = units))
+  )
   expect_error(arma_lm(y ~ z, arma_chunks(gaps, identity)), "a time in secs")
 })
 

@@ -180,7 +180,9 @@ test_that("registered functions can be in namespaces, static, and overloaded", {
     int later(int n);
     }
     [[cpp11::register]] int outer::later(int n) { return n + 1; }")
-  expect_identical(list(cpp$gamma(1:3), cpp$half(3), cpp$nothing(), cpp$later(1)), list(12, 1.5, NULL, 2L))
+  expect_identical(
+    list(cpp$gamma(1:3), cpp$half(3), cpp$nothing(), cpp$later(1)), list(12, 1.5, NULL, 2L)
+  )
   expect_error(cpp$half("a"), "half().*`x`")
 })
 
@@ -210,7 +212,9 @@ test_that("pasted RcppArmadillo code is told the replacement for each of Rcpp's 
     "  return List::create(Named(\"a\") = Rcpp::rgamma(1, 2), Named(\"b\") = Rcpp::cummax(x)); }"
   )
   text <- conditionMessage(expect_error(compile(pasted), class = "armabridge_error_signature"))
-  listed <- sub("^ +(Rcpp::)?(.*) ->.*", "\\2", grep("->", strsplit(text, "\n")[[1L]], value = TRUE))
+  listed <- sub(
+    "^ +(Rcpp::)?(.*) ->.*", "\\2", grep("->", strsplit(text, "\n")[[1L]], value = TRUE)
+  )
   expect_setequal(listed, c(
     "<RcppArmadillo.h>", "using namespace Rcpp;", "depends", "export", "List", "NumericVector",
     "stop", "Named", "rgamma", "cummax"
@@ -229,7 +233,7 @@ test_that("a cached chunk behaves as a fresh one, whatever other engines are tol
   write_lines("#define OFFSET 200", file.path("paper", "offset.h"))
   chunks <- c(
     "```{armabridge total, cache = TRUE}", "#include \"offset.h\"",
-    "[[cpp11::register]] double total(const arma::vec& x) { return arma::accu(x) + OFFSET; }", "```",
+    "[[cpp11::register]] double total(arma::vec x) { return arma::accu(x) + OFFSET; }", "```",
     "```{armabridge, eval = FALSE}", "not C++", "```",
     "```{armabridge broken, error = TRUE, cache = TRUE}", "int f();", "```",
     "The sum is `r total(1:4)`."

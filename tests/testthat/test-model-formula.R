@@ -103,7 +103,9 @@ test_that("the remaining arguments of lm() and glm() do what they do there", {
   expect_equal(coef(arma_lm(mtcars[1:3])), coef(lm(mtcars[1:3])))
   expect_equal(coef(arma_lm(data = mtcars[1:3])), coef(lm(mtcars[1:3])))
   expect_equal(coef(with(mtcars, arma_lm(mpg ~ wt))), coef(lm(mpg ~ wt, mtcars)))
-  draw <- function(fit) withr::with_seed(1L, c(coef(fit(mpg ~ wt, mtcars[sample(32L, 9L), ])), runif(1L)))
+  draw <- function(fit) {
+    withr::with_seed(1L, c(coef(fit(mpg ~ wt, mtcars[sample(32L, 9L), ])), runif(1L)))
+  }
   expect_equal(draw(arma_lm), draw(lm))
 })
 

@@ -119,7 +119,9 @@ test_that("glm(method = arma_glm_fit) is a whole fit", {
     model$method <- arma_glm_fit
     ours <- eval(model)
     expect_same_methods(ours, theirs, messy[1:5, ])
-    expect_like(ours, theirs, list(anova(fit, test = "Rao"), influence(fit), effects(fit), fit$null.deviance))
+    expect_like(
+      ours, theirs, list(anova(fit, test = "Rao"), influence(fit), effects(fit), fit$null.deviance)
+    )
   }
   expect_error(
     glm(am ~ wt + twice, binomial, messy, method = arma_glm_fit, singular.ok = FALSE), "twice"

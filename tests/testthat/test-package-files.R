@@ -7,7 +7,7 @@ model_code <- c(
   "vec shrink(const vec& x, double by = 0.5,  // The share that is kept.",
   "           optional<double> shift = {}) {",
   "  return x * by * K + shift.value_or(0) + helper();", "}",
-  "[[cpp11::register]] std::string label(std::string text = \"5% of it's \u00e9\") { return text; }",
+  "[[cpp11::register]] std::string label(std::string s = \"5% of it's \u00e9\") { return s; }",
   "//' @noRd",
   "[[cpp11::register]] double inside(unit p = arma::datum::pi) { return R::dnorm(p, 0, 1, 0); }"
 )
@@ -108,7 +108,9 @@ test_that("functions share a page and parameters, and other tags are left to rox
   page <- function(name) paste(readLines(file.path(path, "man", name)), collapse = " ")
   expect_match(page("one.Rd"), "alias.two.*two.b.*The first.*The second.*section.Why.*Because")
   expect_match(page("three.Rd"), "item.a..The first")
-  expect_setequal(parseNamespaceFile("shared", dirname(path))$exports, c("ols_dbl", "ols_mat", "one"))
+  expect_setequal(
+    parseNamespaceFile("shared", dirname(path))$exports, c("ols_dbl", "ols_mat", "one")
+  )
 })
 
 test_that("what cannot be a package is refused with its place, and nothing is written", {
@@ -121,6 +123,8 @@ test_that("what cannot be a package is refused with its place, and nothing is wr
   refused("[[cpp11::register]] void f(arma::vec x = arma::vec()) {}", "my model.cpp:1: the default")
   refused(c("// [[Rcpp::export]]", "void f() {}"), "Rcpp::export -> ")
   refused(c("//' A {brace", "[[cpp11::register]] void f() {}"), "no valid help page")
-  refused(c("struct s {};", "[[cpp11::register]] void f(cpp11::external_pointer<s> p) {}"), "header")
+  refused(
+    c("struct s {};", "[[cpp11::register]] void f(cpp11::external_pointer<s> p) {}"), "header"
+  )
   expect_error(create_package(tempfile("new"), files = "absent.cpp"), "no file 'absent.cpp'")
 })

@@ -9,7 +9,9 @@ answer <- function(value) sprintf("[[cpp11::register]] int f() { return %d; }", 
 local_compiler <- function(script, env = parent.frame()) {
   own <- unlist(lapply(tools::makevars_user(), readLines))
   real <- trimws(run_r_cmd("config", "CXX"))
-  wrapper <- withr::local_tempfile(lines = c(script, paste("exec", real, "\"$@\"")), .local_envir = env)
+  wrapper <- withr::local_tempfile(
+    lines = c(script, paste("exec", real, "\"$@\"")), .local_envir = env
+  )
   makevars <- withr::local_tempfile(lines = c(own, paste("CXX = sh", wrapper)), .local_envir = env)
   withr::local_envvar(R_MAKEVARS_USER = makevars, .local_envir = env)
 }
@@ -32,7 +34,7 @@ test_that("a compiler that ends silently on the precompiled header is spared it 
 
 test_that("inline code needs no Fortran libraries, and no word of R's folders", {
   withr::local_options(armabridge.precompile = FALSE)
-  local_compiler("case \"$*\" in *-lgfortran*) echo 'ld: library not found for -lgfortran'; exit 1;; esac")
+  local_compiler("case \"$*\" in *-lgfortran*) echo 'cannot find -lgfortran'; exit 1;; esac")
   withr::local_envvar(R_SHARE_DIR = NA, R_INCLUDE_DIR = NA)
   expect_identical(compile(answer(2L))$f(), 2L)
   expect_identical(compile(answer(3L), flags = "-lm")$f(), 3L)
@@ -69,14 +71,16 @@ test_that("a library needs no thread destructors, and no zhetrf before R 4.4", {
       arma::cx_mat inverse;
       double rcond = 0;
       arma::inv(inverse, rcond, A);
-      return {{\"inv\", arma::cx_mat(arma::inv(A))}, {\"solve\", arma::cx_mat(arma::solve(A, A * A))},
+      return {{\"inv\", arma::inv(A).eval()}, {\"solve\", arma::solve(A, A * A).eval()},
               {\"again\", inverse}, {\"rcond\", rcond}};
     }"
   f <- compile(code)$f
   withr::local_seed(51L)
   square <- matrix(complex(real = rnorm(12100L), imaginary = rnorm(12100L)), 110L)
   hermitian <- square + Conj(t(square))
-  expect_equal(f(hermitian)[1:3], list(inv = solve(hermitian), solve = hermitian, again = solve(hermitian)))
+  expect_equal(
+    f(hermitian)[1:3], list(inv = solve(hermitian), solve = hermitian, again = solve(hermitian))
+  )
   expect_equal(log(f(hermitian)$rcond), log(rcond(hermitian)), tolerance = 0.2)
 
   folder <- withr::local_tempdir()

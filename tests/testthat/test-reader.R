@@ -14,14 +14,18 @@ test_that("signatures are read as decor reads them", {
     n <- sample(0:5, 1L)
     given <- sample(defaults, n, TRUE)
     args <- sprintf(
-      "%s%s%s%s", sample(types, n, TRUE), gap(n), sample(c("x", "X1", "a_b", "int_", "constant"), n),
+      "%s%s%s%s", sample(types, n, TRUE), gap(n),
+      sample(c("x", "X1", "a_b", "int_", "constant"), n),
       ifelse(is.na(given), "", paste(" =", given))
     )
     code <- paste0(
       "[[cpp11::register]]", gap(), sample(c("void", types[-12L]), 1L), gap(), "f_", round, "(",
-      paste(args, collapse = paste0(",", gap())), ")", sample(c(" {", "\n{", " noexcept {"), 1L), "}"
+      paste(args, collapse = paste0(",", gap())), ")", sample(c(" {", "\n{", " noexcept {"), 1L),
+      "}"
     )
-    found <- decor::cpp_decorations(files = withr::local_tempfile(lines = code), is_attribute = TRUE)
+    found <- decor::cpp_decorations(
+      files = withr::local_tempfile(lines = code), is_attribute = TRUE
+    )
     theirs <- decor::parse_cpp_function(found$context[[1L]], is_attribute = TRUE)
     ours <- read_signatures(split_lines(code), "code")[[1L]]
     expect_identical(
@@ -39,7 +43,7 @@ test_that("a package's glue is what cpp11 writes, to the byte", {
     path <- file.path(withr::local_tempdir(), kind)
     if (kind == "bridge") new_bridge_client(path) else new_dropin_client(path)
     write_lines("[[cpp11::init]] void start(DllInfo* dll) {}", file.path(path, "src", "Start.cpp"))
-    if (kind == "dropin") write_lines("f <- function(x) .Call(by_hand, x)", file.path(path, "R/f.R"))
+    if (kind == "dropin") write_lines("f <- function(x) .Call(own, x)", file.path(path, "R/f.R"))
     ours <- package_glue(path, kind, package_signatures(package_sources(path)))
     cpp11::cpp_register(path, quiet = TRUE)
     expect_identical(ours, sapply(names(ours), function(x) readLines(file.path(path, x))))
