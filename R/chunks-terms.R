@@ -96,6 +96,17 @@ settle_term <- function(term, scope) {
   settle_part(term, term, scope, TRUE)
 }
 
+# What a fit was asked for. `by_row` are the expressions for weights and the like.
+chunk_job <- function(call, formula, na_action, contrasts, env) {
+  if (identical(call$method, "model.frame") || isTRUE(call[["x"]])) abort_needs_rows()
+  if (is.character(na_action)) na_action <- get(na_action, env, mode = "function")
+  by_row <- Filter(Negate(is.null), row_arguments(call))
+  list(
+    call = call, formula = stats::as.formula(formula, env), by_row = by_row, na_action = na_action,
+    contrasts = contrasts
+  )
+}
+
 # A chunk may lack the reference level. Its labels are right without it.
 without_relevel <- function(expr) {
   if (!is.call(expr)) {

@@ -44,7 +44,7 @@ char* map_pages(std::size_t bytes) {
 void restrict_pages(char* first, std::size_t bytes, rights left) {
   if (left == rights::read) mprotect(first, bytes, PROT_READ);
   if (left == rights::none)
-    mmap(first, bytes, PROT_NONE, MAP_PRIVATE | MAP_ANON | MAP_FIXED, -1, 0);
+    static_cast<void>(mmap(first, bytes, PROT_NONE, MAP_PRIVATE | MAP_ANON | MAP_FIXED, -1, 0));
 }
 
 void unmap_pages(char* first, std::size_t bytes) { munmap(first, bytes); }
