@@ -9,7 +9,7 @@ source(file.path("tools", "sanitizers.R"))
 
 client_tests <- paste0(
   "signatures|dense|sparse|wrappers|runtime|random|dropin$|odd-objects|lm|",
-  "generators|samplers|lists|blame"
+  "generators|samplers|lists|blame|model-formula|chunks$"
 )
 
 use_makevars <- function(...) {
