@@ -46,7 +46,8 @@ create_package <- function(path, name = NULL, files = character()) {
   apply_changes(root, stats::setNames(lapply(file.path(draft, made), read_bytes), made))
 
   message(sprintf("Created the package %s in '%s'.", name, path))
-  message("Its C++ is in src. After an edit there, run update_package().")
+  message(sprintf("Its C++ is in %s.", toString(names(package_sources(root)))))
+  message("After an edit there, run update_package().")
   invisible(absolute_path(root))
 }
 

@@ -3,7 +3,7 @@
 # The code as one string, without comments, text or preprocessor lines.
 bare_code <- function(lines) {
   lines <- gsub("\"(?:\\\\.|[^\"\\\\])*+\"", "\"\"", blank_comments(lines), perl = TRUE)
-  paste(sub("^\\s*#.*", "", lines), collapse = "\n")
+  paste(blank_directives(lines), collapse = "\n")
 }
 
 # The first match's "<label>:<line>", or NULL. In `pattern`, (?&parens) is a balanced (...).

@@ -11,7 +11,7 @@ exports_field <- "Config/armabridge/export"
 roxygen_above <- function(lines, line) {
   above <- rev(utils::head(lines, line - 1L))
   is_gap <- grepl("^\\s*($|//(?!')|\\[\\[.*\\]\\]\\s*$)", above, perl = TRUE)
-  above <- above[cumsum(!is_gap) > 0L]
+  above <- above[!is_gap]
   block <- rev(above[cumsum(!grepl("^\\s*//'", above)) == 0L])
   sub("\\s+$", "", sub("^\\s*//' ?", "", block))
 }
@@ -29,8 +29,12 @@ complete_comments <- function(comments, signature) {
   c(
     if (!any(names(tags) %in% c("title", "intro"))) sprintf("The C++ function %s", signature$name),
     comments,
-    sprintf("@param %s In C++, `%s`.", signature$args$name, signature$args$type)[lacks]
+    paste("@param", plain_params(signature))[lacks]
   )
+}
+
+plain_params <- function(signature) {
+  sprintf("%s In C++, `%s`.", signature$args$name, signature$args$type)
 }
 
 # The shortest text that gives the same value.
@@ -65,17 +69,12 @@ describe_export <- function(signature, sources, exports_all) {
   ))
 }
 
-# As inst/templates/stale.R reduces the sources.
-without_spaces <- function(text) {
-  gsub(paste0(cpp_groups, skip_strings, "[\\s']"), "", text, perl = TRUE)
-}
-
 # The file ends by comparing each signature with the sources, whenever the package is built.
 exports_lines <- function(exports, package) {
   define <- function(each) {
     c("", trimws(sprintf("#' %s", each$comments)), define_r_function(each, package, each$usage))
   }
-  texts <- vapply(exports, function(each) ascii_string(without_spaces(each$text)), "")
+  texts <- vapply(exports, function(each) ascii_string(gsub("\\s*\n\\s*", " ", each$text)), "")
   entries <- sprintf("    %s = %s", names(exports), texts)
   entries[-length(entries)] <- paste0(entries[-length(entries)], ",")
   guard <- readLines(template_path("stale.R"))

@@ -56,12 +56,18 @@ tag_texts <- function(tags, names) as.character(unlist(tags[names(tags) %in% nam
 rd_arguments <- function(tags, members, exports) {
   donors <- exports[intersect(tag_texts(tags, "inheritParams"), names(exports))]
   inherited <- split_tags(as.character(field_of(donors, "comments")))
-  texts <- c(tag_texts(tags, "param"), tag_texts(inherited, "param"))
-  names <- sub("\\s.*", "", texts)
-  args <- unlist(lapply(members, function(each) each$args$name))
-  kept <- !duplicated(names) & sub(",.*", "", names) %in% args
-  items <- sprintf("\\item{%s}{%s}", gsub(",", ", ", names), rd_text(sub("^\\S+\\s*", "", texts)))
-  rd_block("arguments", items[kept])
+  texts <- c(
+    tag_texts(tags, "param"), tag_texts(inherited, "param"), unlist(lapply(members, plain_params))
+  )
+  left <- unlist(lapply(members, function(each) each$args$name))
+  items <- character()
+  for (text in texts) {
+    names <- intersect(strsplit(sub("\\s.*", "", text), ",", fixed = TRUE)[[1L]], left)
+    left <- setdiff(left, names)
+    item <- sprintf("\\item{%s}{%s}", toString(names), rd_text(sub("^\\S+\\s*", "", text)))
+    if (length(names) > 0L) items <- c(items, item)
+  }
+  rd_block("arguments", items)
 }
 
 # `members` are the functions on the page.

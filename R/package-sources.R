@@ -9,7 +9,10 @@ gather_sources <- function(paths) {
     describe <- function(lines, path, is_unit) {
       list(lines = lines, path = path, is_unit = is_unit, local = bundle$labels)
     }
-    Map(describe, bundle$files, bundle$labels, is_unit)
+    # A file with main() beside a header is a program that uses it.
+    has_main <- function(lines) grepl("\\bint\\s+main\\s*\\(", bare_code(lines))
+    is_program <- seq_along(is_unit) %in% bundle$units & vapply(bundle$files, has_main, NA)
+    Map(describe, bundle$files, bundle$labels, is_unit)[!is_program]
   }
   files <- do.call(c, lapply(paths, gather))
   files[!duplicated(field_of(files, "path"))]
@@ -43,10 +46,10 @@ source_names <- function(files, package) {
 # Adds the includes that inline code gets unasked, after any macros that configure them.
 add_includes <- function(lines, needs_rmath) {
   code <- blank_comments(lines)
-  lacks <- function(pattern) !any(grepl(paste0("^\\s*#\\s*include\\s*[<\"]", pattern), code))
+  includes <- grep("^\\s*#\\s*include", code, value = TRUE)
   headers <- c(
-    if (lacks("(armabridge[.]hpp|(cpp11)?armadillo)")) "armabridge.hpp",
-    if (needs_rmath && lacks("armabridge/rmath")) "armabridge/rmath.hpp"
+    if (!grepl("[<\"]armabridge[.]hpp", includes[1L])) "armabridge.hpp",
+    if (needs_rmath && !any(grepl("armabridge/rmath", includes))) "armabridge/rmath.hpp"
   )
   is_preamble <- grepl("^\\s*($|#\\s*(define|undef)\\b.*[^\\\\]$)", code)
   after <- max(0L, which(cumsum(!is_preamble) == 0L & grepl("#", code, fixed = TRUE)))
@@ -55,53 +58,23 @@ add_includes <- function(lines, needs_rmath) {
 
 # Only a default can be followed by a comma or a closing bracket, outside a braced list.
 name_empty_defaults <- function(lines) {
-  pattern <- "(?<!\\.)(\\b\\w+\\s*=\\s*)\\{\\s*\\}(?=\\s*(?:[,)]|$|/[/*]))"
+  pattern <- paste0(
+    cpp_groups, skip_strings, "(?<!\\.)\\b\\w+\\s*=\\s*\\K\\{\\s*\\}(?=\\s*(?:[,)]|$|/[/*]))"
+  )
   has_one <- grepl(pattern, blank_comments(lines), perl = TRUE)
-  lines[has_one] <- gsub(pattern, paste0("\\1", empty_default), lines[has_one], perl = TRUE)
+  lines[has_one] <- gsub(pattern, empty_default, lines[has_one], perl = TRUE)
   lines
 }
 
 package_lines <- function(file, names, needs_rmath) {
   lines <- file$lines
-  for (i in seq_along(file$local)) {
+  for (i in which(file$local %in% names(names))) {
     lines <- gsub(
       sprintf("\"%s\"", local_name(i)), sprintf("\"%s\"", names[[file$local[[i]]]]), lines,
       fixed = TRUE
     )
   }
   if (file$is_unit) add_includes(name_empty_defaults(lines), needs_rmath) else lines
-}
-
-# What the glue must see for the signatures to mean what they mean in their files: the headers that
-# declare their types, and the `using` and `typedef` lines.
-signature_needs <- function(sources) {
-  signatures <- package_signatures(sources)
-  types <- c(
-    field_of(signatures, "type"), unlist(lapply(signatures, function(each) each$args$type))
-  )
-  aliases <- lapply(sources, function(lines) {
-    grep("^(using|typedef)\\s[^;]*;\\s*$", blank_comments(lines), value = TRUE)
-  })
-  aliases <- trimws(unique(unlist(aliases)))
-  names_in <- function(text) unique(c(find_all("[A-Za-z_]\\w*", paste(text, collapse = " "))))
-  declared <- sub("^using\\s+(\\w+)\\s*=.*|.*?(\\w+)\\s*;$", "\\1\\2", aliases, perl = TRUE)
-  is_open <- grepl("^using\\s+namespace\\s+(arma|armabridge|std)\\s*;", aliases)
-  direct <- aliases[declared %in% names_in(types)]
-  aliases <- aliases[is_open | declared %in% names_in(c(types, direct))]
-  words <- names_in(c(types, aliases))
-  defined_in <- function(lines) {
-    pattern <- "\\b(?:struct|class|enum(?:\\s+class)?)\\s+\\K\\w+(?=\\s*(?:final\\s*)?[:{])"
-    intersect(find_all(pattern, bare_code(lines)), words)
-  }
-  defined <- lapply(sources, defined_in)
-  for (name in names(Filter(length, defined[!is_header(names(defined))]))) {
-    abort(
-      "signature",
-      sprintf("%s defines `%s`, which a signature uses.", basename(name), defined[[name]][[1L]]),
-      "A package needs such a type in a header. Move it to one, and #include that."
-    )
-  }
-  c(sprintf("#include \"%s\"", basename(names(Filter(length, defined)))), aliases)
 }
 
 # Writes the files into the package in `root`, in place of its example.

@@ -4,7 +4,8 @@
 #' default or a `//'` comment. It needs no other package, and works in vendored packages too. It
 #' writes:
 #' * `R/cpp11.R` and `src/cpp11.cpp`, as cpp11 and devtools do;
-#' * `R/cpp11_exports.R`, which gives the functions their C++ defaults and their roxygen comments;
+#' * `R/cpp11_exports.R`, which gives the functions their C++ defaults and their roxygen comments,
+#'   and holds the check below;
 #' * their exports in `NAMESPACE`, and their help pages;
 #' * a rule in `src/Makevars` that compiles again after an edit to a header.
 #'
@@ -56,15 +57,13 @@ refuse_own_files <- function(root, names) {
 }
 
 # R reads only the files that a Collate field lists, in that order.
-collate_exports <- function(lines, has_exports) {
+collate_exports <- function(lines) {
   old <- get_field(lines, "Collate")
   if (is.null(old)) {
     return(lines)
   }
   files <- scan(text = old, what = "", quiet = TRUE)
-  new <- union(
-    setdiff(files, basename(exports_file)), c("cpp11.R", if (has_exports) basename(exports_file))
-  )
+  new <- union(setdiff(files, basename(exports_file)), c("cpp11.R", basename(exports_file)))
   is_ordered <- !isTRUE(match("cpp11.R", files) > match(basename(exports_file), files))
   if (setequal(new, files) && is_ordered) {
     return(lines)
@@ -89,9 +88,7 @@ update_changes <- function(root) {
   exports <- exports[is_needed]
 
   generated <- lapply(package_glue(root, package, signatures), lines_to_bytes)
-  generated[exports_file] <- list(
-    if (any(is_needed)) lines_to_bytes(exports_lines(exports, package))
-  )
+  generated[[exports_file]] <- lines_to_bytes(exports_lines(exports, package))
   refuse_own_files(root, names(generated))
   exported <- as.character(names(Filter(function(each) each$is_exported, exports)))
   c(
@@ -99,6 +96,6 @@ update_changes <- function(root) {
     edit_file(
       root, "NAMESPACE", function(lines) edit_exports(lines, exported_before(root), exported)
     ),
-    edit_file(root, "DESCRIPTION", function(lines) collate_exports(lines, any(is_needed)))
+    edit_file(root, "DESCRIPTION", collate_exports)
   )
 }

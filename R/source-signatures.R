@@ -57,7 +57,7 @@ r_formals <- function(signature) {
 
 # (?&parens), (?&angles) and (?&text) are a balanced (...), a balanced <...> and a string.
 cpp_groups <- paste0(
-  "(?(DEFINE)(?<text>\"(?:\\\\.|[^\"\\\\\n])*+\")",
+  "(*UCP)(?(DEFINE)(?<text>\"(?:\\\\.|[^\"\\\\\n])*+\")",
   "(?<parens>\\((?:[^()\"]++|(?&text)|(?&parens))*+\\))",
   "(?<angles><(?:[^<>(){};\"]++|(?&angles)|(?&parens))*+>))"
 )
@@ -111,7 +111,7 @@ read_signature <- function(code, where) {
   if (is.null(found) || !nzchar(found$type) || any(lengths(args) == 0L)) {
     abort(
       "signature", paste0(where, ": cannot read the function's signature."),
-      "Write it as `type name(type argument, ...) {`, with a name for each argument."
+      "Write `[[cpp11::register]] type name(type argument, ...) {`, with a name for each argument."
     )
   }
   part <- function(k) vapply(args, `[[`, "", k)
@@ -124,28 +124,47 @@ read_signature <- function(code, where) {
 }
 
 # The namespaces that are open at each position, the outermost first. "" is an unnamed one.
-open_namespaces <- function(code, positions) {
+# `conditionals` are "if", "el" and "endif", with their positions in `at`.
+open_namespaces <- function(code, positions, conditionals) {
   if (!grepl("\\bnamespace\\s*[\\w:]*\\s*\\{", code, perl = TRUE)) {
     return(rep(list(character()), length(positions)))
   }
-  tokens <- find_all(paste0(skip_strings, "\\bnamespace\\s*[\\w:]*\\s*\\{|[{}]"), code)
-  names <- ifelse(nchar(tokens) > 1L, gsub("^namespace|[\\s{]", "", tokens, perl = TRUE), NA)
-  step <- function(open, k) if (tokens[[k]] == "}") open[-length(open)] else c(open, names[[k]])
-  stacks <- Reduce(step, seq_along(tokens), character(), accumulate = TRUE)
-  lapply(stacks[findInterval(positions, attr(tokens, "at")) + 1L], function(open) {
-    open <- open[!is.na(open)]
+  braces <- find_all(paste0(skip_strings, "\\bnamespace\\s*[\\w:]*\\s*\\{|[{}]"), code)
+  at <- c(attr(braces, "at"), attr(conditionals, "at"))
+  # A state is the open blocks, followed by those at each open #if: its arms all start from there.
+  step <- function(state, token) {
+    open <- state[[1L]]
+    switch(token,
+      "if" = c(list(open), state),
+      el = c(state[min(2L, length(state))], state[-1L]),
+      endif = state[-2L],
+      "}" = c(list(open[-length(open)]), state[-1L]),
+      "{" = c(list(c(open, NA)), state[-1L]),
+      c(list(c(open, gsub("^namespace|[\\s{]", "", token, perl = TRUE))), state[-1L])
+    )
+  }
+  states <- list(list(character()))
+  for (token in c(braces, conditionals)[order(at)]) {
+    states[[length(states) + 1L]] <- step(states[[length(states)]], token)
+  }
+  lapply(states[findInterval(positions, sort(at)) + 1L], function(state) {
+    open <- state[[1L]][!is.na(state[[1L]])]
     c(unlist(strsplit(open, "::", fixed = TRUE)), open[!nzchar(open)])
   })
 }
 
 # A list for each marked function: those of read_signature(), `kind` and `line`.
 read_signatures <- function(lines, label) {
-  code <- paste(sub("^\\s*#.*", "", blank_comments(lines)), collapse = "\n")
+  lines <- blank_comments(lines)
+  code <- paste(blank_directives(lines), collapse = "\n")
   marks <- find_all(paste0(skip_strings, "\\[\\[\\s*cpp11::[^]]*\\]\\]"), code)
   kinds <- sub("^\\[\\[\\s*cpp11::(\\w*).*", "\\1", marks)
   at <- attr(marks, "at")
-  numbers <- findInterval(at, c(1L, attr(find_all("\n", code), "at")))
-  namespaces <- open_namespaces(code, at)
+  starts <- c(1L, attr(find_all("\n", code), "at"))
+  numbers <- findInterval(at, starts)
+  found <- regexpr("^\\s*#\\s*\\K(if|el|endif)", lines, perl = TRUE)
+  conditionals <- structure(regmatches(lines, found), at = starts[found > 0L])
+  namespaces <- open_namespaces(code, at, conditionals)
   lapply(which(kinds != "linking_to"), function(k) {
     where <- sprintf("%s:%d", label, numbers[[k]])
     if (!kinds[[k]] %in% c("register", "init")) {

@@ -79,6 +79,12 @@ blank_comments <- function(lines) {
   utils::head(split_lines(text), length(lines))
 }
 
+# Empties the preprocessor's lines, and those that continue them.
+blank_directives <- function(lines) {
+  starts <- !c(FALSE, endsWith(lines, "\\"))[seq_along(lines)]
+  replace(lines, grepl("^\\s*#", lines[starts])[cumsum(starts)], "")
+}
+
 read_source <- function(path) {
   lines <- read_text(path)
   if (attr(lines, "encoding")$name == "CP1252") {

@@ -128,3 +128,52 @@ test_that("what cannot be a package is refused with its place, and nothing is wr
   )
   expect_error(create_package(tempfile("new"), files = "absent.cpp"), "no file 'absent.cpp'")
 })
+
+test_that("types reach the glue through aliases, namespaces and headers", {
+  skip_on_cran()
+  file <- local_model(c(
+    "#include <vector>", "#include \"t.h\"", "#include <armabridge.hpp>",
+    "namespace am = arma; using namespace own;", "using table =", "  std::vector<am::vec>;",
+    "[[cpp11::register]] real first(table x, [[maybe_unused]] std::string s = \"a = {}, b\") {",
+    "  using table = int;", "  return x[0](0) + half(table(1));", "}",
+    "[[cpp11::register]] int local(void) { return sizeof(R\"(/* \")\") + '\"' * 0; }",
+    "[[cpp11::register]] std::string text(std::string s = \"a = {}, b\") { return s; /* */ }"
+  ))
+  header <- c("namespace own {", "using real = double;", "real half(real x) { return x / 2; }", "}")
+  write_lines(header, file.path(dirname(file), "t.h"))
+  write_lines(c("#include \"t.h\"", "int main() {}"), file.path(dirname(file), "t.cpp"))
+  expect_error(grow(file), "t.h has a type for a signature, and defines half.*`inline`")
+  replace_in(dirname(file), "t.h", "real half", "inline real half")
+  path <- grow(file)
+  expect_false(file.exists(file.path(path, "src", "t.cpp")))
+  expect_identical(
+    after_install(path, list(grown::first(list(2)), grown::local(), grown::text())),
+    list(2.5, 5L, "a = {}, b")
+  )
+})
+
+test_that("any changed signature stops the build, unless devtools has renewed all that it affects", {
+  path <- quietly(create_package(file.path(withr::local_tempdir(), "guarded")))
+  guard <- function() withr::with_dir(path, source(exports_file, new.env()))
+  write_lines("[[cpp11::register]] vec f(int n = 1) {}", file.path(path, "src", "f.cpp"))
+  quietly(update_package(path))
+  expect_no_error(guard())
+  replace_in(path, "src/ols.cpp", "arma::vec ols_dbl_(", "arma::uvec ols_dbl_(")
+  expect_error(guard(), "signature of ols_dbl_ has changed")
+  skip_if_not_installed("decor")
+  cpp11::cpp_register(path, quiet = TRUE)
+  expect_no_error(guard())
+  replace_in(path, "src/f.cpp", "vec", "uvec")
+  cpp11::cpp_register(path, quiet = TRUE)
+  expect_error(guard(), "signature of f has changed")
+})
+
+test_that("comments with gaps, and parameters inherited in part, make a whole page", {
+  path <- grow(local_model(c(
+    "//' One", "", "//' @param x,y Both.", "[[cpp11::register]] void one(int x, int y) {}",
+    "//' Two", "//' @inheritParams one", "[[cpp11::register]] void two(int y, int z) {}"
+  )))
+  page <- function(name) paste(readLines(file.path(path, "man", name)), collapse = " ")
+  expect_match(page("one.Rd"), "title.One.*item.x, y..Both")
+  expect_match(page("two.Rd"), "item.y..Both.*item.z..In C")
+})

@@ -49,3 +49,20 @@ test_that("a package's glue is what cpp11 writes, to the byte", {
     expect_identical(ours, sapply(names(ours), function(x) readLines(file.path(path, x))))
   }
 })
+
+test_that("the preprocessor's braces do not move a function into or out of a namespace", {
+  found <- read_signatures(label = "code", c(
+    "#define OPEN \\", "  namespace wrong {", "namespace a {", "#ifdef X", "void g(int) {",
+    "#elif Y", "void g(long) {", "#else", "void g() {", "#endif", "}",
+    "[[cpp11::register]] void inside() {}", "}", "[[cpp11::register]] void outside() {}"
+  ))
+  expect_identical(lapply(found, `[[`, "scope"), list("a", character()))
+})
+
+test_that("names need not be ASCII, and a misplaced attribute is an error", {
+  found <- read_signatures("[[cpp11::register]] int gr\u00f6\u00dfe(double \u03bc) {}", "code")[[1L]]
+  expect_identical(c(found$name, found$args$name), c("gr\u00f6\u00dfe", "\u03bc"))
+  for (code in c("int [[cpp11::register]] f(int x) {}", "int f() [[cpp11::register]] {}")) {
+    expect_error(read_signatures(code, "code"), "code:1: cannot read.*register]] type name")
+  }
+})
