@@ -101,20 +101,3 @@ install_test_tools <- function() {
   if (!can_apt()) needs <- needs[!names(needs) %in% c("devtools", "rmarkdown")]
   install_needs(needs, prebuilt = TRUE)
 }
-
-# Runs the test files that match `filter` on the installed package. Returns TRUE if all pass.
-run_tests <- function(filter = NULL) {
-  Sys.setenv(NOT_CRAN = "true")
-  results <- as.data.frame(testthat::test_dir(
-    file.path("tests", "testthat"), filter,
-    reporter = "check", package = "armabridge", load_package = "installed", stop_on_failure = FALSE
-  ))
-  failed <- results$failed > 0L | results$error | results$warning > 0L
-  skipped <- results$skipped & !failed
-  cat(
-    sprintf(
-      "%d skipped\n%d passed, %d failed\n", sum(skipped), sum(!failed & !skipped), sum(failed)
-    )
-  )
-  nrow(results) > 0L && !any(failed)
-}

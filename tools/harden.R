@@ -2,9 +2,12 @@
 # CONTRIBUTING.md describes the parts.
 
 source(file.path("tools", "dependencies.R"))
+source(file.path("tools", "run-tests.R"))
 source(file.path("tools", "compile.R"))
 source(file.path("tools", "false-alarms.R"))
 source(file.path("tools", "kernels.R"))
+source(file.path("tools", "new-debian.R"))
+source(file.path("tools", "released.R"))
 source(file.path("tools", "sanitizers.R"))
 
 client_tests <- paste0(
@@ -146,6 +149,8 @@ parts <- list(
   kernels = check_kernels,
   ports = check_ports,
   debian = check_debian_versions,
+  "debian-13" = check_new_debian,
+  released = check_released,
   cran = check_as_cran,
   installs = check_installs
 )

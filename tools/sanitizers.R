@@ -60,7 +60,7 @@ check_sanitizers <- function(filter) {
     return(FALSE)
   }
   run <- run_sanitized(c(
-    "source('tools/dependencies.R')", sprintf("if (!run_tests('%s')) quit(status = 1L)", filter)
+    "source('tools/run-tests.R')", sprintf("if (!run_tests('%s')) quit(status = 1L)", filter)
   ))
   writeLines(run$console)
   cat(run$findings, sprintf("%d sanitizer findings.\n", length(run$findings)), sep = "\n\n")

@@ -2,6 +2,7 @@
 # regular expression.
 
 source(file.path("tools", "dependencies.R"))
+source(file.path("tools", "run-tests.R"))
 install_test_tools()
 install_armabridge(tempfile("library"))
 filter <- commandArgs(trailingOnly = TRUE)

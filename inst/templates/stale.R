@@ -17,7 +17,7 @@ base::local(envir = base::new.env(parent = base::baseenv()), {
   code <- reduce(paste(read(files[!is_glue]), collapse = "\n"))
 
   # devtools keeps the glue up to date too. Its declarations have no defaults.
-  glue <- read(files[is_glue])
+  glue <- grep("^#", read(files[is_glue]), value = TRUE, invert = TRUE, useBytes = TRUE)
   declared <- glue[grep("^extern \"C\" SEXP _", glue, useBytes = TRUE) - 1L]
   loose <- gsub("([,)])", "\\\\E(=.*?)?\\\\Q\\1", reduce(sub(";$", "", declared)), useBytes = TRUE)
   has <- function(text, ...) vapply(text, grepl, NA, code, useBytes = TRUE, ...)

@@ -1,10 +1,15 @@
 # C++ is tested through client packages, each built once and as a user would build it.
 
+# Processes that run side by side share the clients and the cache.
+shared_folder <- Sys.getenv("ARMABRIDGE_TEST_FOLDER", tempdir())
+client_library <- file.path(shared_folder, "clients")
 test_library <- file.path(tempdir(), "test-library")
-dir.create(test_library, showWarnings = FALSE)
-withr::local_libpaths(test_library, action = "prefix", .local_envir = teardown_env())
+for (folder in c(client_library, test_library)) dir.create(folder, showWarnings = FALSE)
+withr::local_libpaths(
+  c(test_library, client_library), action = "prefix", .local_envir = teardown_env()
+)
 withr::local_envvar(
-  ARMABRIDGE_CACHE_DIR = file.path(tempdir(), "test-cache"),
+  ARMABRIDGE_CACHE_DIR = file.path(shared_folder, "test-cache"),
   R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep),
   .local_envir = teardown_env()
 )
@@ -69,12 +74,26 @@ new_dropin_client <- function(path) {
   copy_client("dropin", path)
 }
 
+wait_until <- function(condition, seconds) {
+  end <- Sys.time() + seconds
+  while (!eval.parent(substitute(condition))) {
+    if (Sys.time() > end) stop("Still not true: ", deparse1(substitute(condition)))
+    Sys.sleep(0.05)
+  }
+}
+
 client <- function(name = "bridge") {
   skip_on_cran()
+  if (isNamespaceLoaded(name)) {
+    return(asNamespace(name))
+  }
+  lock <- file.path(shared_folder, paste0(name, ".lock"))
+  wait_until(dir.create(lock, showWarnings = FALSE), 1800)
+  on.exit(unlink(lock, recursive = TRUE))
   if (!nzchar(system.file(package = name))) {
     path <- file.path(tempfile(), name)
     if (name == "bridge") new_bridge_client(path) else new_dropin_client(path)
-    install_package(path)
+    install_package(path, client_library)
   }
   asNamespace(name)
 }

@@ -61,7 +61,7 @@ test_that("a killed build does no harm, and its remains are removed", {
   withr::local_envvar(ARMABRIDGE_CACHE_DIR = withr::local_tempdir())
   job <- call_elsewhere(answer(5L), callr::r_bg)
   started <- function() list.files(arma_cache_dir(), "^header.args$", recursive = TRUE)
-  while (job$is_alive() && length(started()) == 0L) Sys.sleep(0.05)
+  wait_until(!job$is_alive() || length(started()) > 0L, 120)
   job$kill_tree()
   draft <- cache_entries()$path
 

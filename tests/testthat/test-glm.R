@@ -131,11 +131,13 @@ test_that("a long fit can be interrupted", {
   x <- cbind(x, x)
   y <- as.double(x[, 1L] > 0)
   # Separated and rank-deficient, so it takes many slow iterations.
-  forever <- function() repeat arma_glm_fit(x, y, binomial(), epsilon = 1e-300, maxit = 1000L)
+  fit <- function() arma_glm_fit(x, y, binomial(), epsilon = 1e-300, maxit = 1000L)
+  end <- Sys.time() + 30
+  keep_fitting <- function() while (Sys.time() < end) fit()
   system(sprintf("(sleep 1; kill -INT %d)", Sys.getpid()), wait = FALSE)
   where <- NULL
   tryCatch(
-    withCallingHandlers(forever(), interrupt = function(e) where <<- sys.call(-1L)[[1L]]),
+    withCallingHandlers(keep_fitting(), interrupt = function(e) where <<- sys.call(-1L)[[1L]]),
     interrupt = identity
   )
   expect_identical(where, quote(fit_glm_))
