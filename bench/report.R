@@ -87,9 +87,13 @@ plot_sizes <- function(results, path) {
   graphics::legend("bottomright", labels, col = colours, lty = dashes, bty = "n")
 }
 
-write_report <- function(results, folder) {
+write_results <- function(results, folder) {
   dir.create(folder, showWarnings = FALSE)
   utils::write.csv(results, file.path(folder, "results.csv"), row.names = FALSE)
+}
+
+write_report <- function(results, folder) {
+  write_results(results, folder)
   write.dcf(rbind(describe_machine()), file.path(folder, "machine.dcf"))
   if ("RcppArmadillo" %in% results$who) plot_results(results, file.path(folder, "plot.png"))
   has_sizes <- any(startsWith(results$group, "Each size"))

@@ -58,9 +58,13 @@ Sys.setenv(ARMABRIDGE_CACHE_DIR = tempfile("cache"))
 needs_no_kernels <- "^(linear|models|scaling|chunks|in|package|check|statistics$|call$|call_)"
 if (!all(grepl(needs_no_kernels, chosen))) build_kernels()
 
-results <- do.call(rbind, lapply(chosen, function(name) {
-  run_part(parts[[name]], if (endsWith(name, "reference")) reference_blas())
-}))
+# Each part is saved as it ends, so that a later failure does not lose it.
+results <- NULL
+for (name in chosen) {
+  rows <- run_part(parts[[name]], if (endsWith(name, "reference")) reference_blas())
+  results <- rbind(results, rows)
+  write_results(results, file.path("bench", "out"))
+}
 
 write_report(results, file.path("bench", "out"))
 if ("--publish" %in% args) {
