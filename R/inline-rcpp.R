@@ -1,17 +1,20 @@
-# What to write in place of Rcpp's names, for code that was pasted from RcppArmadillo.
+# What to write in place of Rcpp's names, for code that comes from RcppArmadillo.
 
 rcpp_replacements <- c(
   export = "[[cpp11::register]], not in a comment", depends = "nothing", plugins = "`flags`",
-  NumericVector = "arma::vec", DoubleVector = "arma::vec", NumericMatrix = "arma::mat",
+  NumericVector = "arma::vec, or arma::rowvec if it holds a row",
+  DoubleVector = "arma::vec", NumericMatrix = "arma::mat",
   IntegerVector = "arma::ivec, or armabridge::indices for R's positions",
   IntegerMatrix = "arma::imat", ComplexVector = "arma::cx_vec", ComplexMatrix = "arma::cx_mat",
   LogicalVector = "cpp11::logicals", CharacterVector = "std::vector<std::string>",
   StringVector = "std::vector<std::string>", String = "std::string", RObject = "cpp11::sexp",
   List = "armabridge::list", Named = "a pair in braces: armabridge::list{{\"a\", A}, {\"b\", B}}",
   DataFrame = "arma::mat for numbers, or else cpp11::data_frame",
-  Nullable = "armabridge::optional<T>", XPtr = "cpp11::external_pointer<T>",
+  Nullable = "armabridge::optional<T>; `if (x)` for x.isNotNull(), and `*x` for as<T>(x)",
+  XPtr = "cpp11::external_pointer<T>",
   Function = "armabridge::callback<double(arma::vec)> or cpp11::function",
-  Environment = "cpp11::environment", as = "armabridge::from_r<T>(x)", wrap = "armabridge::to_r(x)",
+  Environment = "cpp11::environment", as = "armabridge::from_r<T>(x)",
+  wrap = "plain `x` after `return` or in a list, or else armabridge::to_r(x)",
   stop = "cpp11::stop()", warning = "armabridge::warn()", Rcout = "armabridge::console()",
   Rcerr = "armabridge::console()", checkUserInterrupt = "armabridge::check_interrupt()",
   RNGScope = "nothing", sample = "armabridge::sample()", rexp = "R::rexp(n, 1.0 / rate)",
@@ -52,4 +55,19 @@ rcpp_hints <- function(lines) {
     sprintf("  Rcpp::%s -> %s", names, vapply(names, rcpp_replacement, ""))
   )
   if (length(swaps) > 0L) paste(c("This is code for Rcpp. Replace:", swaps), collapse = "\n")
+}
+
+# Says what is left of Rcpp in a package that is moving.
+report_rcpp <- function(root) {
+  sources <- package_sources(root)
+  hints <- rcpp_hints(as.character(unlist(sources[!grepl("RcppExports", names(sources))])))
+  if (is.null(hints)) {
+    return(invisible())
+  }
+  r_files <- file.path("R", list.files(file.path(root, "R"), "[.][Rr]$"))
+  names <- c("DESCRIPTION", "NAMESPACE", makevars_files(root), r_files, "src/RcppExports.cpp")
+  mentions <- function(path) file.exists(path) && any(grepl("Rcpp", read_text(path), fixed = TRUE))
+  left <- names[vapply(file.path(root, names), mentions, NA)]
+  message(hints)
+  if (length(left) > 0L) message(sprintf("Rcpp is also named in %s.", toString(left)))
 }

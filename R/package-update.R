@@ -7,7 +7,7 @@
 #' * `R/cpp11_exports.R`, which gives the functions their C++ defaults and their roxygen comments,
 #'   and holds the check below;
 #' * their exports in `NAMESPACE`, and their help pages;
-#' * a rule in `src/Makevars` that compiles again after an edit to a header.
+#' * in `src/Makevars`, what [use_armadillo()] adds for the kernels and for edits to headers.
 #'
 #' If a signature changes and you forget, the package refuses to install or load, and says why.
 #'
@@ -91,8 +91,10 @@ update_changes <- function(root) {
   generated[[exports_file]] <- lines_to_bytes(exports_lines(exports, package))
   refuse_own_files(root, names(generated))
   exported <- as.character(names(Filter(function(each) each$is_exported, exports)))
+  shared <- if (is_set_up(root, package)) shared_kernels_flag
+  add_flags <- function(lines) add_header_rule(add_make_words(lines, "PKG_CPPFLAGS", shared))
   c(
-    generated, help_changes(root, exports), edit_makevars(root, add_header_rule),
+    generated, help_changes(root, exports), edit_makevars(root, add_flags),
     edit_file(
       root, "NAMESPACE", function(lines) edit_exports(lines, exported_before(root), exported)
     ),

@@ -9,6 +9,9 @@
 #' * `useDynLib` in `NAMESPACE`, and its roxygen tag if roxygen writes that file;
 #' * `src/code.cpp`, if the package has no compiled code yet.
 #'
+#' In a package that includes `RcppArmadillo.h`, it also adds the macro that keeps a returned vector
+#' a matrix, and lists what is left to change; see `vignette("moving", "armabridge")`.
+#'
 #' Then [update_package()] writes the code through which R calls your functions.
 #'
 #' @param path A string: the package's folder.
@@ -28,12 +31,15 @@ use_armadillo <- function(path = ".") {
   has_code <- length(sources) > 0L
   # The kernels are compiled in the file that cpp11 generates, so there must be one.
   registers <- function(path) any(grepl("cpp11::register", blank_comments(read_text(path))))
-  shared <- if (!has_code || any(vapply(sources, registers, NA))) "-DARMABRIDGE_SHARED_KERNELS"
+  macros <- c(
+    if (!has_code || any(vapply(sources, registers, NA))) shared_kernels_flag,
+    if (leaves_rcpparmadillo(root, package)) "-DARMABRIDGE_VECTORS_AS_MATRICES"
+  )
 
   changed <- apply_changes(root, c(
     edit_file(root, "DESCRIPTION", function(lines) edit_linking_to(lines, add = linking_to)),
     edit_makevars(root, function(lines) {
-      add_header_rule(add_make_words(add_linear_algebra_flags(lines), "PKG_CPPFLAGS", shared))
+      add_header_rule(add_make_words(add_linear_algebra_flags(lines), "PKG_CPPFLAGS", macros))
     }),
     types_header_change(root, package),
     dynlib_changes(root, package),
@@ -42,18 +48,36 @@ use_armadillo <- function(path = ".") {
     }
   ))
   report_changes(changed, "The package was already set up.")
+  report_rcpp(root)
   warn_about_cxx11(root)
   invisible(changed)
 }
 
-types_header_change <- function(root, package) {
+shared_kernels_flag <- "-DARMABRIDGE_SHARED_KERNELS"
+
+types_header <- function(root, package) {
   names <- outer(
     c("src", "inst/include"), paste0(types_header_name(package), c("", "pp")), file.path
   )
-  name <- c(names[file.exists(file.path(root, names))], names[[1L]])[[1L]]
-  edit_file(root, name, function(lines) {
+  c(names[file.exists(file.path(root, names))], names[[1L]])[[1L]]
+}
+
+# Whether the package's glue has our conversions, and can hold the kernels.
+is_set_up <- function(root, package) {
+  path <- file.path(root, types_header(root, package))
+  file.exists(path) &&
+    any(grepl("armabridge/convert/signatures.hpp", blank_comments(read_text(path)), fixed = TRUE))
+}
+
+leaves_rcpparmadillo <- function(root, package) {
+  code <- blank_comments(as.character(unlist(package_sources(root))))
+  !is_set_up(root, package) && any(grepl("#\\s*include\\s*[<\"]RcppArmadillo", code))
+}
+
+types_header_change <- function(root, package) {
+  edit_file(root, types_header(root, package), function(lines) {
     includes <- c("#include <armabridge.hpp>", "#include <armabridge/convert/signatures.hpp>")
-    if (any(grepl("armabridge/convert/signatures.hpp", blank_comments(lines), fixed = TRUE))) {
+    if (is_set_up(root, package)) {
       return(lines)
     }
     # These must precede R's own headers, and Armadillo types in the user's declarations.

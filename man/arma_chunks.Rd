@@ -41,17 +41,18 @@ row by row, apply it in \code{read}.
 
 Each worker reads its own sources, and sends back sums and factor levels. Workers need this
 version of armabridge, and whatever \code{read} uses: send global variables with
-\code{\link[parallel:clusterApply]{parallel::clusterExport()}}. They use one thread each, unless \code{options(armabridge.threads)} is set
-there. After an interrupt, the workers finish the sources that they hold, and the next fit waits
-for that; as after any interrupted call, other work is best given to a new cluster.
+\code{\link[parallel:clusterApply]{parallel::clusterExport()}}. They use one thread each, unless \code{options(armabridge.threads)} is
+set there. After an interrupt, the workers finish the sources that they hold, and the next fit
+waits for that; as after any interrupted call, other work is best given to a new cluster.
 }
 
 \section{The fit}{
 
 It has the class \code{arma_chunked}, and the methods \code{print}, \code{summary}, \code{coef}, \code{vcov}, \code{confint},
 \code{predict} with \code{newdata}, \code{deviance}, \code{sigma}, \code{logLik}, \code{nobs}, \code{update}, \code{tidy} and \code{glance}.
-Anything that needs the rows, such as \code{residuals()}, is an error of class \code{armabridge_error_rows}.
-With an offset, R squared and F are those of the response less the offset.
+Anything that needs the rows, such as \code{residuals()}, is an error of class
+\code{armabridge_error_rows}. With an offset, R squared and F are those of the response less the
+offset.
 }
 
 \examples{

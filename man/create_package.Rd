@@ -22,11 +22,11 @@ have ASCII letters, digits and at most one dot.}
 The package's path, invisibly.
 }
 \description{
-Creates a package that installs and passes \verb{R CMD check} as it is. With \code{files}, it holds your C++
-code, and each registered function is exported, with its C++ defaults and a help page from the
-\verb{//'} roxygen comments above it. Otherwise it holds a least-squares example with a test. After an
-edit, run \code{\link[=update_package]{update_package()}}.
-\code{pkg_template()} is the same function under the name that cpp11armadillo gives it.
+Creates a package that installs and passes \verb{R CMD check} as it is. With \code{files}, it holds your
+C++ code, and each registered function is exported, with its C++ defaults and a help page from
+the \verb{//'} roxygen comments above it. Otherwise it holds a least-squares example with a test.
+After an edit, run \code{\link[=update_package]{update_package()}}. \code{pkg_template()} is the same function under the name that
+cpp11armadillo gives it.
 }
 \examples{
 path <- create_package(file.path(tempfile(), "mymodels"))

@@ -11,6 +11,6 @@ Loading armabridge gives knitr an \code{armabridge} engine. A chunk of that engi
 Write \code{{armabridge}} where an R chunk has \code{{r}}, after a chunk that runs \code{library(armabridge)}.
 
 Of the chunk option \code{engine.opts}, \code{flags} and \code{debug} are passed on, as in
-\code{engine.opts = list(debug = TRUE)}, or from its element \code{armabridge}. Chunks that knitr has cached
-still define their functions.
+\code{engine.opts = list(debug = TRUE)}, or from its element \code{armabridge}. Chunks that knitr has
+cached still define their functions.
 }

@@ -18,9 +18,10 @@ default or a \verb{//'} comment. It needs no other package, and works in vendore
 writes:
 \itemize{
 \item \code{R/cpp11.R} and \code{src/cpp11.cpp}, as cpp11 and devtools do;
-\item \code{R/cpp11_exports.R}, which gives the functions their C++ defaults and their roxygen comments;
+\item \code{R/cpp11_exports.R}, which gives the functions their C++ defaults and their roxygen comments,
+and holds the check below;
 \item their exports in \code{NAMESPACE}, and their help pages;
-\item a rule in \code{src/Makevars} that compiles again after an edit to a header.
+\item in \code{src/Makevars}, what \code{\link[=use_armadillo]{use_armadillo()}} adds for the kernels and for edits to headers.
 }
 }
 \details{

@@ -25,6 +25,9 @@ after an edit to a header;
 }
 }
 \details{
+In a package that includes \code{RcppArmadillo.h}, it also adds the macro that keeps a returned vector
+a matrix, and lists what is left to change; see \code{vignette("moving", "armabridge")}.
+
 Then \code{\link[=update_package]{update_package()}} writes the code through which R calls your functions.
 }
 \examples{

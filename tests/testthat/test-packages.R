@@ -254,3 +254,28 @@ test_that("use_armadillo() shares the kernels only where cpp11 generates a file 
   expect_true(shares("[[cpp11::register]] void f() {}"))
   expect_false(shares("extern \"C\" void f() {}  // Not [[cpp11::register]]."))
 })
+
+test_that("a package that leaves RcppArmadillo is told what to change, and keeps its shapes", {
+  path <- existing_package(list(
+    "src/f.cpp" = c("#include <RcppArmadillo.h>", "// [[Rcpp::export]]", "Rcpp::List f() {}"),
+    "src/Makevars.win" = "PKG_LIBS = $(shell Rscript -e 'Rcpp:::LdFlags()')",
+    "R/tags.R" = c("#' @import Rcpp", "NULL"), "R/other.R" = "x <- 1"
+  ))
+  said <- paste(capture_messages(use_armadillo(path)), collapse = "")
+  expect_match(said, "Rcpp::List -> armabridge::list.*named in src/Makevars.win, R/tags.R[.]")
+  unlink(file.path(path, "R", "tags.R"))
+  write_lines(path = file.path(path, "src", "f.cpp"), c(
+    "#include <armabridge.hpp>",
+    "[[cpp11::register]] armabridge::list f(arma::vec x, armabridge::named<arma::rowvec> y) {",
+    "  return {{\"a\", x}, {\"b\", x.t() * 2}, {\"c\", y}, {\"d\", arma::vec2{3, 4}}};", "}"
+  ))
+  quietly(update_package(path))
+  expect_match(readLines(file.path(path, "src", "Makevars")), "SHARED_KERNELS", all = FALSE)
+  skip_on_cran()
+  lib <- withr::local_tempdir()
+  install_package(path, lib)
+  expect_identical(
+    callr::r(function() asNamespace("old")$f(1:2, c(u = 1, v = 2)), libpath = lib),
+    list(a = cbind(c(1, 2)), b = rbind(c(2, 4)), c = cbind(u = 1, v = 2), d = cbind(c(3, 4)))
+  )
+})

@@ -40,7 +40,9 @@ __attribute__((noinline)) T view_dense(SEXP x) {
 
 template <typename T>
 __attribute__((noinline)) SEXP write_dense(const T& value) {
-  return write_elements(value.memptr(), dense_kind<T>::shape_of(value));
+  constexpr bool as_matrix = vectors_as_matrices && dense_kind<T>::rank == 0;
+  using kind = dense_kind<std::conditional_t<as_matrix, arma::Mat<typename T::elem_type>, T>>;
+  return write_elements(value.memptr(), kind::shape_of(value));
 }
 
 }  // namespace detail

@@ -17,7 +17,7 @@ template <typename E>
 struct converter<E, std::enable_if_t<detail::is_dense_expression<E>()>> {
   static SEXP write(const E& expression) {
     constexpr bool direct =
-        detail::knows_size<E>::value &&
+        detail::knows_size<E>::value && !detail::vectors_as_matrices &&
         detail::native_storage<typename E::elem_type>() != detail::storage::none;
     return write(expression, std::integral_constant<bool, direct>());
   }

@@ -138,8 +138,9 @@ struct converter<named<T>> {
 
   static SEXP write(const named<T>& x) {
     const detail::shield out(converter<T>::write(x.value));
-    // A sparse row comes back as a matrix, with its names along the columns.
-    const bool across = arma::is_SpRow<T>::value;
+    // A row that comes back as a matrix has its names along the columns.
+    const bool across = arma::is_SpRow<T>::value || (detail::vectors_as_matrices &&
+                                                     arma::is_Row<detail::container_of<T>>::value);
     detail::write_labels(
         out, {across ? x.col_names : x.row_names, across ? x.row_names : x.col_names, x.slice_names,
               x.dimension_names});

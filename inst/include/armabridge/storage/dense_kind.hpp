@@ -13,6 +13,13 @@ ARMABRIDGE_FAILS void refuse_shape(const char* expected, const target& type,
        describe(got.object).text, describe(got.form).text);
 }
 
+// For code from RcppArmadillo, whose callers expect a vec to come back as a matrix.
+#if defined(ARMABRIDGE_VECTORS_AS_MATRICES)
+constexpr bool vectors_as_matrices = true;
+#else
+constexpr bool vectors_as_matrices = false;
+#endif
+
 template <typename T>
 struct dense_kind;
 
