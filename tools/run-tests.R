@@ -1,7 +1,10 @@
 # Runs test files on the installed package, each in a process of its own and several at once.
 
 # These start first: they build what the others share, or take longest.
-first_tests <- c("signatures", "inline", "packages", "check", "check-findings", "package-files")
+first_tests <- c(
+  "signatures", "inline", "packages", "check", "package-files", "check-findings", "kernels",
+  "installation", "cache", "examples", "mistakes", "rmath", "platforms"
+)
 
 start_test_file <- function(name, shared) {
   run <- function(name) {
@@ -36,7 +39,8 @@ run_tests <- function(filter = NULL) {
   waiting <- grep(c(filter, "")[[1L]], gsub("^test-|[.]R$", "", files), value = TRUE)
   waiting <- waiting[order(match(waiting, first_tests))]
   shared <- withr::local_tempdir()
-  workers <- min(4L, max(1L, parallel::detectCores(), na.rm = TRUE))
+  # One more than the cores, since a file often waits for a client or for a signal.
+  workers <- min(4L, max(1L, parallel::detectCores(), na.rm = TRUE) + 1L)
   jobs <- list()
   on.exit(for (job in jobs) job$kill_tree(), add = TRUE, after = FALSE)
   outcomes <- character()
