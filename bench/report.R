@@ -1,4 +1,4 @@
-# What a run leaves behind: the results, the description of the machine, and the plot.
+# What a run leaves behind: the results, the description of the machine, and the plots.
 
 describe_machine <- function() {
   cpu <- if (file.exists("/proc/cpuinfo")) {
@@ -26,7 +26,8 @@ describe_machine <- function() {
 }
 
 plot_results <- function(results, path) {
-  results <- results[!grepl("^(Each size|Large matrices) on|loops on the default", results$group), ]
+  elsewhere <- "^(Each size|Large matrices|Statistical loops) on"
+  results <- results[!grepl(elsewhere, results$group), ]
   ours <- results[results$who == "armabridge", ]
   pairs <- merge(
     cbind(ours, order = seq_len(nrow(ours))), results[results$who == "RcppArmadillo", ],
@@ -53,6 +54,35 @@ plot_results <- function(results, path) {
     col = ifelse(ratio < 0.95, "firebrick", ifelse(ratio > 1.05, "steelblue4", "grey50"))
   )
   graphics::axis(2L, rows, labels, las = 1L, tick = FALSE)
+}
+
+# The gain of inline code on each statistical loop, on each BLAS.
+plot_loops <- function(results, path) {
+  rows <- results[startsWith(results$group, "Statistical loops"), ]
+  times <- tapply(rows$seconds, rows[c("case", "group", "who")], c)
+  times <- times[rev(unique(rows$case)), , , drop = FALSE]
+  ratios <- times[, , "RcppArmadillo"] / times[, , "armabridge"]
+  ratios <- matrix(ratios, nrow(times), dimnames = dimnames(times)[1:2])
+  is_reference <- grepl("reference", colnames(ratios))
+  symbols <- ifelse(is_reference, 19L, 2L)
+  colours <- ifelse(is_reference, "steelblue4", "darkorange3")
+
+  grDevices::png(path, width = 900L, height = 460L, res = 100L)
+  on.exit(grDevices::dev.off())
+  graphics::par(mar = c(4, 14.5, 2, 1), las = 1L)
+  at <- seq_len(nrow(ratios))
+  plot(
+    range(1, ratios), range(at), type = "n", log = "x", yaxt = "n", ylab = "",
+    xlab = "Times faster than RcppArmadillo, on the same Armadillo code"
+  )
+  graphics::abline(h = at, col = "grey92")
+  graphics::abline(v = 1, col = "grey40")
+  graphics::matpoints(ratios, at, pch = symbols, col = colours)
+  graphics::axis(2L, at, rownames(ratios), tick = FALSE)
+  graphics::legend(
+    "bottom", ifelse(is_reference, "R with the reference BLAS", "R with OpenBLAS"), pch = symbols,
+    col = colours, horiz = TRUE, bty = "n", inset = 1, xpd = TRUE
+  )
 }
 
 # GFLOP/s against size, for each bridge on each BLAS.
@@ -98,6 +128,8 @@ write_report <- function(results, folder) {
   if ("RcppArmadillo" %in% results$who) plot_results(results, file.path(folder, "plot.png"))
   has_sizes <- any(startsWith(results$group, "Each size"))
   if (has_sizes) plot_sizes(results, file.path(folder, "sizes.png"))
+  has_loops <- any(startsWith(results$group, "Statistical loops"))
+  if (has_loops) plot_loops(results, file.path(folder, "loops.png"))
 }
 
 # Whole cases are replaced, in their old places, so every ratio comes from a single run.
