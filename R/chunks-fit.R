@@ -20,11 +20,25 @@ sum_linear <- function(x, frame, task) {
   )
 }
 
+# The columns of the QR's triangle for what the fit dropped. From R 4.3 on, predict() reads them to
+# see which new rows are estimable.
+dropped_columns <- function(cross, fit) {
+  dropped <- setdiff(kept_first(fit), fit$kept)
+  if (fit$rank == 0L || length(dropped) == 0L) {
+    return(matrix(0, fit$rank, length(dropped)))
+  }
+  upper <- function(i, j) cross$hi[(pmax(i, j) - 1) * length(cross$scales) + pmin(i, j)]
+  scaled <- fit$R * rep(cross$scales[fit$kept], each = fit$rank)
+  backsolve(scaled, outer(fit$kept, dropped, upper), transpose = TRUE) /
+    rep(cross$scales[dropped], each = fit$rank)
+}
+
 solve_chunks <- function(sums, tol) {
   used <- sums$totals[["used"]]
   if (used == 0) abort("argument", "All `weights` are zero, so there are no observations to fit.")
   fit <- solve_sums_(sums$cross, used, tol)
-  c(fit, list(nobs = used, df.residual = used - fit$rank))
+  dropped <- dropped_columns(sums$cross, fit)
+  c(fit, list(nobs = used, df.residual = used - fit$rank, dropped = dropped))
 }
 
 as_chunked_fit <- function(fit, run, job, singular_ok) {

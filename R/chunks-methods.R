@@ -65,8 +65,7 @@ modelparm.arma_chunked <- function(model, ..., df = NULL) { # nolint: object_nam
 # A fit of R's classes whose one residual gives the right variance.
 stand_in_fit <- function(object) {
   fit <- unclass(object)
-  dropped <- matrix(0, fit$rank, length(fit$coefficients) - fit$rank)
-  qr <- list(qr = cbind(fit$R, dropped), rank = fit$rank, pivot = kept_first(fit))
+  qr <- list(qr = cbind(fit$R, fit$dropped), rank = fit$rank, pivot = kept_first(fit))
   fit$qr <- `class<-`(qr, "qr")
   fit$residuals <- sqrt(fit$deviance)
   if (fit$is_weighted) fit$weights <- 1

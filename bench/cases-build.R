@@ -12,6 +12,7 @@ edited_function <- function(body) {
 }
 
 bench_inline <- function() {
+  withr::local_envvar(ARMABRIDGE_CACHE_DIR = withr::local_tempdir())
   edit_to_call <- function(case, body) {
     timed <- function(define) {
       function() seconds_of(define(edited_function(body), env = new.env())(diag(2), 1:2))
@@ -56,7 +57,7 @@ time_package <- function(case, n_files, rounds) {
   source <- readLines(file.path(path, "src", "ols.cpp"))
   for (i in seq_len(n_files - 1L)) {
     name <- sprintf("ols%d", i)
-    writeLines(gsub("ols", name, source), file.path(path, "src", paste0(name, ".cpp")))
+    writeLines(gsub("\\bols", name, source), file.path(path, "src", paste0(name, ".cpp")))
   }
   suppressMessages(armabridge::update_package(path))
   sources <- list.files(file.path(path, "src"), "^ols", full.names = TRUE)

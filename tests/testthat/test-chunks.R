@@ -184,3 +184,12 @@ test_that("a long fit reports its progress", {
   }
   expect_message(arma_lm(mpg ~ wt, arma_chunks(1:3, slow)), "Pass 1: 2 of 3 sources, 64 rows")
 })
+
+test_that("predict() is shown how the dropped columns depend on the kept ones", {
+  data <- stats::na.omit(chunked_rows())
+  formula <- y ~ x + I(1e4 * x - 3) + z + I(z / 50 + x) + l
+  qr <- stand_in_fit(arma_lm(formula, as_chunks(data)))$qr
+  expected <- crossprod(model.matrix(formula, data)[, qr$pivot])
+  expect_identical(qr$rank, 4L)
+  expect_equal(crossprod(qr$qr) / expected, matrix(1, 6L, 6L), ignore_attr = TRUE)
+})
