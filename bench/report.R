@@ -69,7 +69,7 @@ plot_loops <- function(results, path) {
 
   grDevices::png(path, width = 900L, height = 460L, res = 100L)
   on.exit(grDevices::dev.off())
-  graphics::par(mar = c(4, 14.5, 2, 1), las = 1L)
+  graphics::par(mar = c(4, 15.5, 2, 1), las = 1L)
   at <- seq_len(nrow(ratios))
   plot(
     range(1, ratios), range(at), type = "n", log = "x", yaxt = "n", ylab = "",
@@ -104,17 +104,18 @@ plot_sizes <- function(results, path) {
   for (operation in names(flops)) {
     all <- rows[rows$operation == operation, ]
     all$speed <- flops[[operation]] * all$n^3 / all$seconds / 1e9
-    plot(
-      speed ~ n, all, type = "n", log = "xy", main = operation, ylab = "GFLOP/s", yaxt = "n"
-    )
+    plot(speed ~ n, all, type = "n", log = "xy", ylab = "GFLOP/s", yaxt = "n")
+    graphics::title(operation)
     graphics::axis(2L, 10^(-2:2), 10^(-2:2))
     for (k in seq_len(nrow(curves))) {
       curve <- all[all$who == curves$who[[k]] & endsWith(all$group, curves$blas[[k]]), ]
       graphics::lines(speed ~ n, curve[order(curve$n), ], col = colours[[k]], lty = dashes[[k]])
     }
+    if (operation == "solve") {
+      labels <- paste0(curves$who, ", ", sub("default BLAS", "OpenBLAS", curves$blas))
+      graphics::legend("bottomright", labels, col = colours, lty = dashes, bty = "n")
+    }
   }
-  labels <- paste0(curves$who, ", ", sub("default BLAS", "OpenBLAS", curves$blas))
-  graphics::legend("bottomright", labels, col = colours, lty = dashes, bty = "n")
 }
 
 write_results <- function(results, folder) {

@@ -152,7 +152,7 @@ test_that("types reach the glue through aliases, namespaces and headers", {
   )
 })
 
-test_that("any changed signature stops the build, unless devtools has renewed all that it affects", {
+test_that("a changed signature stops the build, unless devtools has renewed all it affects", {
   path <- quietly(create_package(file.path(withr::local_tempdir(), "guarded")))
   guard <- function() withr::with_dir(path, source(exports_file, new.env()))
   write_lines("[[cpp11::register]] vec f(int n = 1) {}", file.path(path, "src", "f.cpp"))

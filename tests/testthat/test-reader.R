@@ -60,7 +60,8 @@ test_that("the preprocessor's braces do not move a function into or out of a nam
 })
 
 test_that("names need not be ASCII, and a misplaced attribute is an error", {
-  found <- read_signatures("[[cpp11::register]] int gr\u00f6\u00dfe(double \u03bc) {}", "code")[[1L]]
+  code <- "[[cpp11::register]] int gr\u00f6\u00dfe(double \u03bc) {}"
+  found <- read_signatures(code, "code")[[1L]]
   expect_identical(c(found$name, found$args$name), c("gr\u00f6\u00dfe", "\u03bc"))
   for (code in c("int [[cpp11::register]] f(int x) {}", "int f() [[cpp11::register]] {}")) {
     expect_error(read_signatures(code, "code"), "code:1: cannot read.*register]] type name")
