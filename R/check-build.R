@@ -47,7 +47,7 @@ find_kernels <- function() {
   if (is.null(read_entry(path))) {
     draft <- new_draft()
     on.exit(remove_folder(draft))
-    file.copy(template_path("check", "kernels.cpp"), draft)
+    file.copy(template_path("checking", "kernels.cpp"), draft)
     write_arguments(plan$header_args, file.path(draft, "compile.args"))
     run <- run_make("armabridge-kernels", draft)
     if (!run$ok) abort("compile", "The kernels did not compile.", log = run$log)

@@ -37,8 +37,7 @@ mirror_session <- function(job, checked) {
   for (name in checked) {
     attempt(library(name, character.only = TRUE))
     # As under devtools::load_all(), functions that are not exported can be called too.
-    inside <- attach(NULL, name = paste0("checked:", name))
-    list2env(as.list(asNamespace(name)), inside)
+    list2env(as.list(asNamespace(name)), globalenv())
   }
   options(job$options[setdiff(names(job$options), c("echo", "warn", "device"))])
   options(device = function(...) grDevices::pdf(NULL))
@@ -66,7 +65,7 @@ relaying_conditions <- function(code) {
   )
 }
 
-# Called by inst/templates/check/child.R.
+# Called by inst/templates/checking/child.R.
 run_checked <- function(job, folder) {
   # Compilers need no sanitizer.
   Sys.setenv(LD_PRELOAD = job$preload, DYLD_INSERT_LIBRARIES = "")

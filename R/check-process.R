@@ -52,7 +52,7 @@ start_process <- function(folder, preload) {
     file.path(paste0(R.home(file.path("bin", "exec")), Sys.getenv("R_ARCH")), "R")
   }
   args <- c(
-    template_path("check", "run.sh"), folder, executable, template_path("check", "child.R"),
+    template_path("checking", "run.sh"), folder, executable, template_path("checking", "child.R"),
     paste(preload, collapse = ":")
   )
   # R's temporary folder goes inside the job's, as a killed process cannot remove it.

@@ -112,3 +112,14 @@ test_that("arma_sitrep() says how to mend a broken machine", {
     all = FALSE
   )
 })
+
+test_that("R CMD build, which drops folders of certain names, keeps all of inst", {
+  skip_on_cran()
+  root <- normalizePath(test_path("..", ".."))
+  skip_if_not(file.exists(file.path(root, "configure")), "The package's sources are not here.")
+  folder <- withr::local_tempdir()
+  run_r_cmd("build", c("--no-build-vignettes", root), wd = folder)
+  packed <- utils::untar(list.files(folder, full.names = TRUE), list = TRUE)
+  own <- file.path("armabridge", "inst", list.files(file.path(root, "inst"), recursive = TRUE))
+  expect_identical(setdiff(own, packed), character())
+})
