@@ -39,8 +39,7 @@ run_tests <- function(filter = NULL) {
   waiting <- grep(c(filter, "")[[1L]], gsub("^test-|[.]R$", "", files), value = TRUE)
   waiting <- waiting[order(match(waiting, first_tests))]
   shared <- withr::local_tempdir()
-  # One more than the cores, since a file often waits for a client or for a signal.
-  workers <- min(4L, max(1L, parallel::detectCores(), na.rm = TRUE) + 1L)
+  workers <- min(4L, max(1L, parallel::detectCores(), na.rm = TRUE))
   jobs <- list()
   on.exit(for (job in jobs) job$kill_tree(), add = TRUE, after = FALSE)
   outcomes <- character()
