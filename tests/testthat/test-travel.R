@@ -40,8 +40,8 @@ test_that("what was saved in format 1 still opens", {
   fresh <- evalq(list(lm = lm(mpg ~ wt, mtcars), glm = glm(am ~ wt, binomial, mtcars)), globalenv())
   for (name in names(fresh)) {
     expect_same_methods(saved[[name]], fresh[[name]], mtcars[1:3, ])
-    # Newer R adds a test to the table if the family, which was saved too, states its dispersion.
-    expect_like(saved[[name]], fresh[[name]], list(anova(fit)[[2L]], anova(fit)[[4L]]))
+    # Newer R chooses the default test from the family, which was saved too, so the test is named.
+    expect_like(saved[[name]], fresh[[name]], anova(fit, test = "Chisq"))
     expect_like(saved[[name]], fresh[[name]], list(influence(fit), confint(fit)))
     expect_like(saved[[name]], fresh[[name]], sandwich::vcovHC(fit))
     expect_like(as_stats_fit(saved[[name]]), fresh[[name]], influence.measures(fit)$infmat)
