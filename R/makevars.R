@@ -19,8 +19,7 @@ makevars_files <- function(root) {
 # The first and last line of each assignment to `variable`, and whether it replaces the value
 # outside any conditional.
 find_assignments <- function(lines, variable) {
-  continued <- endsWith(lines, "\\")
-  statement <- cumsum(!c(FALSE, utils::head(continued, -1L)))[seq_along(lines)]
+  statement <- cumsum(starts_statement(lines))
   pattern <- paste0("^\\s*(export\\s+|override\\s+)?", variable, "\\s*[:?+]?=")
   first <- which(grepl(pattern, lines) & !duplicated(statement))
   depth <- cumsum(grepl("^\\s*ifn?(eq|def)\\b", lines)) - cumsum(grepl("^\\s*endif\\b", lines))

@@ -79,9 +79,12 @@ blank_comments <- function(lines) {
   utils::head(split_lines(text), length(lines))
 }
 
+# Whether each line stands on its own: in C++ and in Makevars, a last backslash joins the next.
+starts_statement <- function(lines) !c(FALSE, endsWith(lines, "\\"))[seq_along(lines)]
+
 # Empties the preprocessor's lines, and those that continue them.
 blank_directives <- function(lines) {
-  starts <- !c(FALSE, endsWith(lines, "\\"))[seq_along(lines)]
+  starts <- starts_statement(lines)
   replace(lines, grepl("^\\s*#", lines[starts])[cumsum(starts)], "")
 }
 
