@@ -100,4 +100,5 @@ install_test_tools <- function() {
   # rmarkdown is for the manual alone.
   if (!can_apt()) needs <- needs[!names(needs) %in% c("devtools", "rmarkdown")]
   install_needs(needs, prebuilt = TRUE)
+  apt_install("ccache")
 }

@@ -14,7 +14,7 @@ run_in_root <- function(root, command) {
   )
   env <- c(
     "-i", "PATH=/usr/sbin:/usr/bin", "HOME=/root", "LANG=C.UTF-8", "DEBIAN_FRONTEND=noninteractive",
-    "ARMABRIDGE_NIST_DIR=/work/nist"
+    "ARMABRIDGE_NIST_DIR=/srv/nist"
   )
   args <- c(env, "unshare", "--mount", "sh", "-c", script, "sh", root, command)
   system2("env", shQuote(args)) == 0L
@@ -33,17 +33,17 @@ check_new_debian <- function() {
   writeLines(deparse(call("options", repos = getOption("repos"))), inside("root/.Rprofile"))
 
   sources <- system2("git", c("ls-files", "--cached", "--others", "--exclude-standard"), TRUE)
-  copies <- inside(file.path("work", "armabridge", sources))
+  copies <- inside(file.path("srv", "armabridge", sources))
   lapply(unique(dirname(copies)), dir.create, recursive = TRUE, showWarnings = FALSE)
   stopifnot(all(file.copy(sources, copies)))
   nist <- Sys.getenv("ARMABRIDGE_NIST_DIR", file.path("..", "shared", "nist"))
-  dir.create(inside("work/nist"))
-  stopifnot(dir.exists(nist), all(file.copy(dir(nist, full.names = TRUE), inside("work/nist"))))
+  dir.create(inside("srv/nist"))
+  stopifnot(dir.exists(nist), all(file.copy(dir(nist, full.names = TRUE), inside("srv/nist"))))
 
   run_in_root(root, paste(
     "apt-get update -qq &&",
     "apt-get install -y -qq --no-install-recommends r-base-dev r-recommended procps >/dev/null &&",
     "R --version | head -n 1 && g++ --version | head -n 1 &&",
-    "cd /work/armabridge && Rscript tools/test.R"
+    "cd /srv/armabridge && Rscript tools/test.R"
   ))
 }

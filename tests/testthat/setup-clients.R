@@ -23,14 +23,18 @@ run_r_cmd <- function(command, args, env = character(), ...) {
   run$stdout
 }
 
-# Debugging symbols double the time of a build. The hardening scripts bring their own flags.
+# Debugging symbols double the time of a build. With ccache, a package that is checked, installed
+# and loaded is compiled once; the cache starts empty. The hardening scripts bring their own flags.
 quick_flags <- function() {
   if (nzchar(Sys.getenv("R_MAKEVARS_USER"))) {
     return(character())
   }
   path <- tempfile()
-  writeLines("CXXFLAGS = -O1", path)
-  c(R_MAKEVARS_USER = path)
+  writeLines(c("CXXFLAGS = -O1", if (nzchar(Sys.which("ccache"))) "CXX := ccache $(CXX)"), path)
+  c(
+    R_MAKEVARS_USER = path, CCACHE_DIR = file.path(shared_folder, "ccache"),
+    PKG_BUILD_EXTRA_FLAGS = "false"
+  )
 }
 
 install_package <- function(path, lib = test_library, ...) {

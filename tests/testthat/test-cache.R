@@ -41,7 +41,13 @@ test_that("a damaged entry is rebuilt", {
 
 test_that("a damaged header is rebuilt, with a message", {
   compile(answer(30L))
-  header <- file(file.path(newest_entry("header"), "prefix.hpp.gch"), "r+b")
+  # The damage is done to a copy, as other tests are using the header.
+  key <- plan_build(new_program(answer(3L), code_label, "."))$header_key
+  shared <- entry_path("header", key)
+  withr::local_envvar(ARMABRIDGE_CACHE_DIR = withr::local_tempdir())
+  file.copy(shared, arma_cache_dir(), recursive = TRUE, copy.date = TRUE)
+  expect_false(is.null(read_entry(entry_path("header", key))))
+  header <- file(file.path(entry_path("header", key), "prefix.hpp.gch"), "r+b")
   seek(header, 5e7, rw = "write")
   writeBin(as.raw(1:255), header)
   close(header)

@@ -137,7 +137,7 @@ test_that("a package is checked in a copy, vendored or not", {
   before <- snapshot_folder(path)
   printed <- utils::capture.output(failure <- expect_error(
     quietly(arma_check(package = path, {
-      print(flawed:::centre(diag(2), FALSE))
+      print(asNamespace("flawed")$centre(diag(2), FALSE))
       centre(diag(2), TRUE)
     })),
     "ols.cpp:4: this writes to the const argument `x`"

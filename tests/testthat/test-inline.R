@@ -120,15 +120,13 @@ test_that("a changed header or flag is never answered from the cache", {
   lapply(file.path(folder, c("src", "up", "far away")), dir.create)
   define <- function(file, ...) writeLines(c(...), file.path(folder, file))
   define("src/main.cpp", "#include \"../up/a.h\"", "#include <c.h>", constant("b() + FAR + FLAG"))
-  define("up/a.h", "#pragma once", "#include \"b.h\"")
+  define("up/a.h", "#pragma once", "#include \"b.h\"", "#ifndef FLAG", "#define FLAG 0", "#endif")
   header <- function(n) {
     c("#include \"a.h\"", sprintf("inline int b() { static int n = %d; return n; }", n))
   }
-  value <- function(d = 0L) {
-    flags <- c("-Ifar away", paste0("-DFLAG=", d))
-    withr::with_dir(folder, compile(file = "src/main.cpp", flags = flags))$f()
+  value <- function(...) {
+    withr::with_dir(folder, compile(file = "src/main.cpp", flags = c("-Ifar away", ...)))$f()
   }
-  withr::local_options(armabridge.precompile = FALSE)
   define("up/b.h", header(1L))
   define("far away/c.h", "#define FAR 10")
   expect_identical(value(), 11L)
@@ -136,7 +134,8 @@ test_that("a changed header or flag is never answered from the cache", {
   expect_identical(value(), 12L)
   define("far away/c.h", "#define FAR 20")
   expect_identical(value(), 22L)
-  expect_identical(value(100L), 122L)
+  withr::local_options(armabridge.precompile = FALSE)
+  expect_identical(value("-DFLAG=100"), 122L)
 })
 
 test_that("a macro that configures Armadillo is honoured", {

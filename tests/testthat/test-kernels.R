@@ -226,7 +226,7 @@ test_that("an RcppArmadillo package gets the kernels from one include", {
   x <- operands("inv", 30L)[[1L]]
   run <- function(set) {
     callr::r(env = c(ARMABRIDGE_KERNELS = set), args = list(x), function(x) {
-      loadNamespace("withrcpp")
+      asNamespace("withrcpp")
       call <- function(x) .Call("run", x, PACKAGE = "withrcpp")
       list(call(x), tryCatch(call(matrix(1, 9L, 9L)), error = conditionMessage), x %*% x)
     })

@@ -28,10 +28,10 @@ replace_in <- function(path, name, old, new) {
   write_lines(sub(old, new, read_text(path), fixed = TRUE), path)
 }
 
-# Installs, and evaluates `code` in a new process.
+# Installs, and evaluates `code` in the package's namespace in a new process.
 after_install <- function(path, code) {
   install_package(path)
-  callr::r(eval, list(substitute(code), globalenv()))
+  callr::r(function(code) eval(code, asNamespace("grown")), list(substitute(code)))
 }
 
 test_that("a script becomes a package with its exports, defaults, help and headers", {
@@ -41,7 +41,7 @@ test_that("a script becomes a package with its exports, defaults, help and heade
   path <- grow(file)
   expect_clean_check(path)
   expect_identical(
-    after_install(path, list(grown::shrink(1:2), grown::label(), grown:::inside())),
+    after_install(path, list(shrink(1:2), label(), inside())),
     list(inline$shrink(1:2), inline$label(), dnorm(pi))
   )
   expect_setequal(parseNamespaceFile("grown", test_library)$exports, c("shrink", "label"))
@@ -52,18 +52,18 @@ test_that("a script becomes a package with its exports, defaults, help and heade
 
   expect_no_match(install_package(path), "-c my_model.cpp")
   replace_in(path, "src/k.h", "K 1", "K 10")
-  expect_identical(after_install(path, grown::shrink(1)), 5)
+  expect_identical(after_install(path, shrink(1)), 5)
 
   replace_in(path, "src/my_model.cpp", "double by = 0.5,", "/* double by = 0.5, */ double by = 2,")
   expect_error(install_package(path), "signature of shrink has changed.*update_package")
   quietly(update_package(path))
-  expect_identical(after_install(path, grown::shrink(1)), 20)
+  expect_identical(after_install(path, shrink(1)), 20)
 
   skip_if_not_installed("devtools")
   generated <- c("NAMESPACE", "R/cpp11_exports.R")
   before <- snapshot_folder(path)[generated]
   unlink(Sys.glob(file.path(path, "src", "*.so")))
-  value <- callr::r(args = list(path), function(path) {
+  value <- callr::r(env = quick_flags(), args = list(path), function(path) {
     devtools::document(path, quiet = TRUE)
     devtools::load_all(path, quiet = TRUE)
     get("shrink")(1)
@@ -147,7 +147,7 @@ test_that("types reach the glue through aliases, namespaces and headers", {
   path <- grow(file)
   expect_false(file.exists(file.path(path, "src", "t.cpp")))
   expect_identical(
-    after_install(path, list(grown::first(list(2)), grown::local(), grown::text())),
+    after_install(path, list(first(list(2)), local(), text())),
     list(2.5, 5L, "a = {}, b")
   )
 })

@@ -1,7 +1,8 @@
 # Documents and loads the package in a new process, and fits the regression of the README.
-develop <- function(path) {
+# Unless `env` says otherwise, devtools builds with its own flags for debugging.
+develop <- function(path, env = character()) {
   skip_if_not_installed("devtools")
-  callr::r(env = c(MAKEFLAGS = "-j2"), args = list(path, mtcars_mat), function(path, data) {
+  callr::r(env = c(MAKEFLAGS = "-j2", env), args = list(path, mtcars_mat), function(path, data) {
     devtools::document(path, quiet = TRUE)
     devtools::load_all(path, quiet = TRUE)
     x <- data$x[, c("wt", "cyl4", "cyl6", "cyl8")]
@@ -149,7 +150,7 @@ test_that("a vendored package builds with only base R, passes the check, and wor
     }
   )
   expect_equal(scan(text = output, quiet = TRUE), readme_fit)
-  fits <- develop(path)
+  fits <- develop(path, quick_flags())
   expect_equal(fits[[1L]], readme_fit)
 })
 
