@@ -26,7 +26,8 @@ mistake_inputs <- function() {
 # The condition or value of a check of each statement. A new R has fewer packages for each check to
 # load, and after the first check, which builds, two run at a time.
 check_statements <- function(run, ks, inputs = mistake_inputs()) {
-  callr::r(args = list(run, ks, inputs), function(run, ks, inputs) {
+  callr::r(args = list(run, ks, inputs, may_use_header()), function(run, ks, inputs, precompile) {
+    options(armabridge.precompile = precompile)
     one <- function(k) {
       tryCatch(armabridge::arma_check(do.call(run, c(k, inputs))), armabridge_error = identity)
     }

@@ -78,6 +78,8 @@ test_that("an optional is empty for NULL, borrows through const&, and copies by 
 })
 
 test_that("`= {}` is a default in inline code, and std::optional converts", {
+  # A header for these flags would serve only once.
+  withr::local_options(armabridge.precompile = FALSE)
   cpp <- compile(flags = "-std=c++17", debug = TRUE, "
     [[cpp11::register]] std::optional<arma::vec> f(const std::optional<arma::vec>& x = std::nullopt,
         armabridge::optional<double> by = { }, const armabridge::list& control = {}) {
