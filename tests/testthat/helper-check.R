@@ -29,7 +29,7 @@ check_statements <- function(run, ks, inputs = mistake_inputs()) {
   callr::r(args = list(run, ks, inputs, may_use_header()), function(run, ks, inputs, precompile) {
     options(armabridge.precompile = precompile)
     one <- function(k) {
-      tryCatch(armabridge::arma_check(do.call(run, c(k, inputs))), armabridge_error = identity)
+      tryCatch(armabridge::arma_check(do.call(run, c(k, inputs))), error = identity)
     }
     cores <- if (.Platform$OS.type == "unix") 2L else 1L
     c(list(one(ks[[1L]])), parallel::mclapply(ks[-1L], one, mc.cores = cores))

@@ -33,8 +33,9 @@ writes <- as_cases(
 
 crashes <- as_cases(
   "s = n / zero;", "division", "divided by zero",
-  "_Pragma(\"omp parallel for\") for (int i = 0; i < 9; ++i) if (i == 7) s = x(i);", "exception",
-  "index out of bounds",
+  # Without OpenMP, it is noexcept that keeps the error from reaching R.
+  "[&]() noexcept { _Pragma(\"omp parallel for\") for (int i = 0; i < 4; ++i) s = x(i); }();",
+  "exception", "index out of bounds",
   "double* p = nullptr; s = p[zero];", "crash", "holds nothing",
   "std::abort();", "crash", "ended abruptly"
 )
