@@ -7,10 +7,12 @@ sanitizer_flags <- c(
 )
 
 # Without optimisation, every mistake and every line is still there. Line numbers are all that is
-# needed of the debugging information, in the version that every symbolizer reads.
-check_flags <- function() {
+# needed of the debugging information, in the version that every symbolizer reads. But with only
+# those from clang, addr2line gives an inlined function the name of its caller.
+check_flags <- function(toolchain) {
+  level <- if (is_clang(toolchain)) "-g2" else "-g1"
   c(
-    "-O0", "-gdwarf-4", "-g1", "-fno-lto", "-UNDEBUG", "-U_FORTIFY_SOURCE", "-DARMABRIDGE_CHECK",
+    "-O0", "-gdwarf-4", level, "-fno-lto", "-UNDEBUG", "-U_FORTIFY_SOURCE", "-DARMABRIDGE_CHECK",
     "-D_GLIBCXX_ASSERTIONS", "-D_LIBCPP_HARDENING_MODE=_LIBCPP_HARDENING_MODE_FAST",
     if (checking$sanitized) sanitizer_flags
   )
@@ -20,9 +22,9 @@ check_flags <- function() {
 sanitizer_runtime <- function() {
   folder <- make_folder(tempfile("armabridge"))
   on.exit(remove_folder(folder))
-  is_clang <- any(grepl("clang", describe_toolchain()[[2L]], fixed = TRUE))
   endings <- c(".so", paste0("-", R.version$arch, ".so"), "_osx_dynamic.dylib")
-  names <- if (is_clang) paste0("libclang_rt.asan", endings) else "libasan.so"
+  names <- "libasan.so"
+  if (is_clang(describe_toolchain())) names <- paste0("libclang_rt.asan", endings)
   write_arguments(sanitizer_flags, file.path(folder, "compile.args"))
   write_lines("", file.path(folder, "empty.cpp"))
   # The sanitizer looks up how exceptions are thrown as it starts, before R loads any C++.

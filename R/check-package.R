@@ -28,7 +28,7 @@ watch_package_arguments <- function(copy, name) {
 # The user's Makevars, and after it our flags, none of which holds any text of the user's.
 check_makevars <- function() {
   languages <- c("C", paste0("CXX", c("", 11L, 14L, 17L, 20L, 23L, 26L)))
-  flags <- paste(check_flags(), collapse = " ")
+  flags <- paste(check_flags(describe_toolchain()), collapse = " ")
   c(
     unlist(lapply(tools::makevars_user(), read_text)),
     paste0(languages, "FLAGS += ", flags),

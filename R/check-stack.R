@@ -77,7 +77,8 @@ read_finding <- function(path, libraries) {
 # Armadillo takes the address of elements just outside a matrix, without reading them.
 is_harmless <- function(finding) {
   frames <- finding$frames
-  is_check <- grepl("armabridge/hooks/(fixed_)?positions[.]hpp$", frames$file)
+  # The path can be that of the includes which led there, as in convert/../hooks.
+  is_check <- grepl("armabridge/(.*/)?hooks/(fixed_)?positions[.]hpp$", frames$file)
   in_armadillo <- grepl("armadillo_bits/", frames$file, fixed = TRUE)
   is_accessor <- in_armadillo & grepl("(^|::)(at|operator ?(\\[\\]|\\(\\)))($|\\()", frames$name)
   finding$kind == "position" && isTRUE(in_armadillo[!is_check & !is_accessor][1L])

@@ -19,7 +19,8 @@
 #'
 #' It does not find a variable that is read before it is set, of which [arma_source()] warns, nor an
 #' `arma::uword` that wraps around. In cpp11's own vectors, and in an `arma::field` of an unusual
-#' type, a wrong position is found only if it leaves the memory.
+#' type, a wrong position is found only if it leaves the memory. With clang++, a reference that
+#' outlives a plain parameter is found only if that has more than 16 elements.
 #'
 #' @section The other process:
 #' It has your variables, packages, options and working directory. Variables are copied to it and

@@ -16,7 +16,7 @@ plan_build <- function(program, checked = is_checking()) {
   linked <- setdiff(vapply(linked_packages(program), include_dir, ""), own)
   toolchain <- describe_toolchain()
   mode <- if (checked) {
-    check_flags()
+    check_flags(toolchain)
   } else if (program$debug) {
     c("-g", "-O0", "-UNDEBUG", "-U_FORTIFY_SOURCE", "-D_GLIBCXX_ASSERTIONS")
   } else {
@@ -43,7 +43,7 @@ plan_build <- function(program, checked = is_checking()) {
     origin = origin,
     links_libraries = any(is_link_only),
     compile_args = c(header_args, if (length(linked)) rbind("-isystem", linked), flags[is_include]),
-    link_args = c(flags[!grepl("^-[DUI]", flags)], if (checked) check_flags()),
+    link_args = c(flags[!grepl("^-[DUI]", flags)], if (checked) mode),
     key = hash_text(header_key, program$id, stamp_folders(linked), searched)
   )
 }

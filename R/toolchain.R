@@ -70,6 +70,8 @@ describe_toolchain <- function() {
   run$log
 }
 
+is_clang <- function(toolchain) any(grepl("clang", toolchain[[2L]], fixed = TRUE))
+
 # Raises R's usual -O2, and adds this processor's vector instructions. They are named one by one, so
 # that the cache tells machines apart, and leave out fused multiply-adds, so that the user's
 # arithmetic rounds as R's does. A level or processor that Makevars chooses is left alone.

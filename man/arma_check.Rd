@@ -41,7 +41,8 @@ Windows (for Debian's clang, in \code{libclang-rt-dev}). Without them, a message
 
 It does not find a variable that is read before it is set, of which \code{\link[=arma_source]{arma_source()}} warns, nor an
 \code{arma::uword} that wraps around. In cpp11's own vectors, and in an \code{arma::field} of an unusual
-type, a wrong position is found only if it leaves the memory.
+type, a wrong position is found only if it leaves the memory. With clang++, a reference that
+outlives a plain parameter is found only if that has more than 16 elements.
 }
 
 \section{The other process}{

@@ -1,5 +1,7 @@
 # What arma_check() must find, each at its own line.
 
+skip_on_cran()
+
 positions <- as_cases(
   "for (uword i = 1; i <= x.n_elem; ++i) s += x[i];", "position",
   "position 3 in a vector of 3; positions run from 0 to 2",
@@ -13,6 +15,7 @@ positions <- as_cases(
   "s = X.submat(0, 0, 1, 1).at(2, 0);", "position", "row 2 in a 2 x 2 matrix",
   "s = X.diag()[three];", "position", "position 3 in a diagonal of 3",
   "s = (x + x)[three];", "position", "position 3 in a vector of 3",
+  "s = (X.row(0) * 2)[4];", "position", "position 4 in a vector of 4",
   "s = S.at(three, 0);", "position", "row 3 in a 3 x 3 matrix",
   "s = S.col(0).at(0, 1);", "position", "column 1 in a 3 x 1 matrix",
   "s = F[2].n_elem;", "position", "position 2 in a field of 2",
@@ -45,8 +48,12 @@ by_sanitizers <- as_cases(
   "int j = x(0) * datum::nan; s = j;", "overflow", "does not fit in the type int",
   "auto e = vec(x + 1) + x; s = accu(e);", "lifetime", "no longer exists",
   "s = accu(recipe(X));", "lifetime", "The object was `B`, from line 5",
+  # clang does not mark the end of a parameter, which holds up to 16 elements itself.
+  if (!is_clang(describe_toolchain())) {
+    c("const double& y = first(x); s = y;", "lifetime", "no longer exists")
+  },
   "mat Y(9, 9); auto c = Y.col(0); Y.set_size(99, 99); s = c(0);", "lifetime", "was resized",
-  "const double& y = first(x); s = y;", "lifetime", "no longer exists",
+  "const double& y = first(zeros(17)); s = y;", "lifetime", "has gone",
   "s = x.memptr()[three];", "memory", "outside the memory",
   "static const double* p = x.memptr(); s = *p;", "lifetime", "`x` of a call that has ended"
 )
@@ -99,7 +106,6 @@ test_that("every mistake is found at its line, and sound code gives the value of
 })
 
 test_that("without sanitizers, the rest is found and the result says what was not checked", {
-  skip_on_cran()
   skip_on_os("windows")
   wrapper <- withr::local_tempfile(lines = c(
     "for word; do case $word in @*) grep -q fsanitize \"${word#@}\" && exit 1;; esac; done",

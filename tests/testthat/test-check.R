@@ -119,6 +119,7 @@ test_that("a finding in a header names that file, also from a fork", {
   expect_identical(failure[c("file", "line")], list(file = absolute_path(header), line = 2L))
 })
 
+# In its last line, Armadillo takes addresses outside the matrix, which is no finding.
 test_that("a package is checked in a copy, vendored or not", {
   skip_without_sanitizers()
   path <- quietly(create_package(file.path(withr::local_tempdir(), "flawed")))
@@ -128,7 +129,7 @@ test_that("a package is checked in a copy, vendored or not", {
       "[[cpp11::register]] double centre(const cpp11::doubles_matrix<>& x, bool fault) {",
       "  arma::mat A = as_Mat(x);",
       "  if (fault) A -= 1;",
-      "  return A(0, 0);",
+      "  return A(0, 0) * arma::mat(arma::symmatl(A.t() * A)).is_symmetric();",
       "}"
     ),
     file.path(path, "src", "ols.cpp")
