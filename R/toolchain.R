@@ -72,6 +72,8 @@ describe_toolchain <- function() {
 
 is_clang <- function(toolchain) any(grepl("clang", toolchain[[2L]], fixed = TRUE))
 
+is_gcc <- function(toolchain) any(grepl("Free Software Foundation", toolchain, fixed = TRUE))
+
 # Raises R's usual -O2, and adds this processor's vector instructions. They are named one by one, so
 # that the cache tells machines apart, and leave out fused multiply-adds, so that the user's
 # arithmetic rounds as R's does. A level or processor that Makevars chooses is left alone.
@@ -84,7 +86,7 @@ speed_flags <- function(toolchain) {
   c(
     "-O3", if (has_avx2 && !any(grepl("^-march=|^-mno-(avx|sse)", words))) "-mavx2",
     # For the few numbers of a small matrix, these three transformations of GCC's are a loss.
-    if (any(grepl("Free Software Foundation", toolchain, fixed = TRUE))) {
+    if (is_gcc(toolchain)) {
       c(
         "--param=vect-epilogues-nomask=0", "-fno-tree-slp-vectorize",
         "-fno-tree-loop-distribute-patterns", if (R.version$os == "linux-gnu") "-fno-plt"
@@ -107,6 +109,6 @@ processor_key <- function(arguments) {
 
 # The warnings of a variable that is read before it is set, by the names that the compiler knows.
 unset_flags <- function(toolchain) {
-  is_gcc <- any(grepl("Free Software Foundation", toolchain, fixed = TRUE))
-  c("-Wuninitialized", if (is_gcc) "-Wmaybe-uninitialized" else "-Wconditional-uninitialized")
+  on_some_paths <- if (is_gcc(toolchain)) "-Wmaybe-uninitialized" else "-Wconditional-uninitialized"
+  c("-Wuninitialized", on_some_paths)
 }
