@@ -10,9 +10,9 @@ call_elsewhere <- function(code, run = callr::r, ...) {
   })
 }
 
-newest_entry <- function(kind) {
+newest_library <- function() {
   entries <- cache_entries()
-  entries <- entries[grepl(kind, basename(entries$path)), ]
+  entries <- entries[grepl("library", basename(entries$path)), ]
   entries$path[[which.min(entries$age)]]
 }
 
@@ -33,9 +33,9 @@ test_that("a change of compiler flags in the user's Makevars is seen", {
 test_that("a damaged entry is rebuilt", {
   compile(answer(2L))
   for (file in c("library.bin", "manifest.rds")) {
-    writeLines("damaged", file.path(newest_entry("library"), file))
+    writeLines("damaged", file.path(newest_library(), file))
     expect_identical(compile(answer(2L))$f(), 2L)
-    expect_false(is.null(read_entry(newest_entry("library"))))
+    expect_false(is.null(read_entry(newest_library())))
   }
 })
 

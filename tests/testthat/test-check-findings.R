@@ -98,6 +98,11 @@ test_that("every mistake is found at its line, and sound code gives the value of
   expect_identical(inputs, mistake_inputs())
   expect_match(found[[twice - 3L]]$report, "AddressSanitizer: heap-use-after-free")
   expect_identical(found[[1L]]$unchecked, character())
+  has_openmp <- any(grepl("-fopenmp", describe_toolchain(), fixed = TRUE))
+  expect_match(
+    conditionMessage(found[[match("exception", anywhere[, 2L])]]),
+    if (has_openmp) "inside an OpenMP loop" else "nothing can catch"
+  )
 
   # A converted copy is as const as borrowed memory.
   inputs$X <- matrix(1:12, 3L)

@@ -150,6 +150,7 @@ test_that("types reach the glue through aliases, namespaces and headers", {
     after_install(path, list(first(list(2)), local(), text())),
     list(2.5, 5L, "a = {}, b")
   )
+  expect_setequal(parseNamespaceFile("grown", test_library)$exports, c("first", "local", "text"))
 })
 
 test_that("a changed signature stops the build, unless devtools has renewed all it affects", {
