@@ -91,6 +91,8 @@ client <- function(name = "bridge") {
   if (isNamespaceLoaded(name)) {
     return(asNamespace(name))
   }
+  # The first use may stand after a test's set.seed(), and starting a process draws.
+  withr::local_preserve_seed()
   lock <- file.path(shared_folder, paste0(name, ".lock"))
   wait_until(dir.create(lock, showWarnings = FALSE), 1800)
   on.exit(unlink(lock, recursive = TRUE))

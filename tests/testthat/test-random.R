@@ -129,3 +129,27 @@ test_that("sample() and rmultinom() agree with R's", {
   expect_same(seeded(cpp$multinomial(4L, 20L, 1:3)), seeded(rmultinom(4L, 20L, 1:3)))
   expect_error(cpp$sample_positions(2L, 3L, FALSE, numeric()), "larger than the population")
 })
+
+test_that("sample() and rmultinom() leave R's stream where R does, and refuse what R refuses", {
+  cpp <- client()
+  then <- function(drawn) list(as.double(drawn), stats::runif(1L))
+  for (kind in c("Rejection", "Rounding")) {
+    seeded_as <- function(code) {
+      suppressWarnings(withr::with_seed(3L, then(code), .rng_sample_kind = kind))
+    }
+    for (n in c(7L, 200L, 201L, 70000L)) {
+      for (size in c(0L, 1L, 5L)) {
+        for (prob in list(NULL, seq_len(n) %% 3L)) {
+          expect_identical(
+            seeded_as(cpp$sample_positions(n, size, size == 5L, as.double(prob))),
+            seeded_as(sample.int(n, size, size == 5L, prob))
+          )
+        }
+      }
+    }
+  }
+  for (prob in list(c(1, NA), c(1, -1), c(0, 0), c(1, Inf), 1)) {
+    expect_error(cpp$sample_positions(2L, 1L, TRUE, prob), "probabilit")
+    if (length(prob) == 2L) expect_error(cpp$multinomial(1L, 3L, prob), "probabilit")
+  }
+})

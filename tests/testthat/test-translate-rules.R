@@ -29,6 +29,13 @@ cases <- list( # nolint: cyclocomp_linter.
     }
     s
   }, list(4)),
+  in_step = list(function(y, a) {
+    for (t in 2:3) {
+      y[, t] <- 2 * y[, t] + a %*% y[, t] - y[, t - 1]
+      a[, t] <- a[t - 1, ] + a[, t]
+    }
+    list(y, a)
+  }, list(matrix(1:12 / 4, 3L), matrix(9:1 / 2, 3L)), list(diag(20) + 1, diag(20) - 0.5)),
   shuffles = list(function(n) c(sample(n), sample(n, 9, TRUE)), list(20)),
   three_factors = list(function(m, v) crossprod(m) %*% v, list(rbind(1:2, c(-1, 2)), c(Inf, 1))),
   no_names = list(function(x) 3 / x, list(c(a = 1, b = 2)), list(c(a = 1)[0])),

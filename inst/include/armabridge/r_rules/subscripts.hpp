@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <type_traits>
 
 #include "offsets.hpp"
 
@@ -109,6 +110,32 @@ inline void set_col(arma::mat& x, double j, const arma::mat& values) {
   supply from(values, x.n_rows);
   double* to = x.colptr(position(j, x.n_cols));
   for (arma::uword i = 0; i < x.n_rows; ++i) to[i] = from.next();
+}
+
+/// Whether an expression that is as long as a column can be written straight into one. Its element
+/// i then depends on no other element of that column than the i-th. Armadillo has worked out a
+/// product before any of it is read.
+template <typename E>
+struct keeps_step
+    : std::integral_constant<bool, arma::is_Mat<E>::value || arma::is_subview_col<E>::value> {};
+template <typename A, typename B>
+struct keeps_step<arma::Glue<A, B, arma::glue_times>> : std::true_type {};
+template <typename A, typename Op>
+struct keeps_step<arma::eOp<A, Op>> : keeps_step<A> {};
+template <typename A, typename B, typename Op>
+struct keeps_step<arma::eGlue<A, B, Op>>
+    : std::integral_constant<bool, keeps_step<A>::value && keeps_step<B>::value> {};
+
+/// A sum or an element-wise product needs no vector of its own on the way.
+template <typename A, typename B, typename Op,
+          typename = std::enable_if_t<keeps_step<arma::eGlue<A, B, Op>>::value>>
+void set_col(arma::mat& x, double j, const arma::eGlue<A, B, Op>& values) {
+  const arma::uword longest = arma::arma_config::mat_prealloc;
+  if (values.get_n_elem() != x.n_rows || x.n_rows == 0 || x.n_rows > longest) {
+    return set_col(x, j, arma::mat(values));
+  }
+  double* to = x.colptr(position(j, x.n_cols));
+  for (arma::uword i = 0; i < x.n_rows; ++i) to[i] = values[i];
 }
 
 inline void set_row(arma::mat& x, double i, const arma::mat& values) {

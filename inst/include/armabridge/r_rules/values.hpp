@@ -53,7 +53,10 @@ ARMABRIDGE_OUTLINE SEXP allocate_numbers(const argument& x) {
   const SEXPTYPE types[] = {LGLSXP, INTSXP, REALSXP, STRSXP};
   SEXP out = Rf_protect(Rf_allocVector(types[x.storage - logical], size));
   if (x.storage == real) {
-    if (size > 0) std::copy_n(x.data, size, REAL(out));
+    if (size > 0) {
+      detail::prepare_pages(REAL(out), size * sizeof(double));
+      std::copy_n(x.data, size, REAL(out));
+    }
   } else if (x.storage == character) {
     for (R_xlen_t i = 0; i < size; ++i) SET_STRING_ELT(out, i, string_of(x.data[i]));
   } else {

@@ -1,0 +1,129 @@
+// R's documented ways to sample positions and counts, for the common cases with valid input. They
+// give R's draws under one seed, and save a call of R.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <numeric>
+
+#include "../hooks/armadillo.hpp"
+#include "../random/stand_ins.hpp"
+
+namespace armabridge {
+namespace detail {
+
+/// Up to this many weights, R inverts their running sum, the largest first.
+constexpr int few_weights = 200;
+
+/// Without replacement, R draws from a larger population in another way.
+constexpr arma::uword largest_shuffled = 10000000;
+
+constexpr arma::uword largest_count = std::numeric_limits<int>::max();
+
+/// The sum of weights that R accepts, or else 0.
+ARMABRIDGE_OUTLINE double total_weight(const arma::mat& prob) {
+  double total = 0;
+  for (const double p : prob) {
+    if (!(p >= 0)) return 0;
+    total += p;
+  }
+  return std::isfinite(total) ? total : 0;
+}
+
+template <typename T>
+void draw_weighted(const arma::mat& prob, double total, arma::Col<T>& out, int first) {
+  const int n = static_cast<int>(prob.n_elem);
+  double shares[few_weights];
+  int positions[few_weights];
+  for (int k = 0; k < n; ++k) {
+    shares[k] = prob[k] / total;
+    positions[k] = k + first;
+  }
+  ::Rf_revsort(shares, positions, n);
+  std::partial_sum(shares, shares + n, shares);
+  for (T& drawn : out) {
+    drawn = positions[std::lower_bound(shares, shares + n - 1, ::unif_rand()) - shares];
+  }
+}
+
+/// R_unif_index() without its logarithm for each draw. By default R joins 16 bits at a time into a
+/// number of as many bits as `n` needs, until that is below `n`.
+class index_drawer {
+ public:
+  arma::uword below(arma::uword n) {
+    if (!is_default_) {
+      const double drawn = ::R_unif_index(static_cast<double>(n));
+      // Only now is the user's choice of sample.kind sure to be loaded.
+      is_default_ = ::R_sample_kind() == REJECTION;
+      return static_cast<arma::uword>(drawn);
+    }
+    const int bits = n > 1 ? 64 - __builtin_clzll(n - 1) : 0;
+    for (;;) {
+      std::uint64_t drawn = 0;
+      for (int have = 0; have <= bits; have += 16) {
+        drawn = drawn << 16U | static_cast<std::uint32_t>(::unif_rand() * 65536);
+      }
+      drawn &= (std::uint64_t{1} << bits) - 1;
+      if (drawn < n) return drawn;
+    }
+  }
+
+ private:
+  bool is_default_ = false;
+};
+
+/// Each position that is drawn leaves its place to the last one.
+template <typename T>
+void draw_evenly(arma::uword n, bool replace, arma::Col<T>& out, int first) {
+  index_drawer draw;
+  if (replace || out.n_elem < 2) {
+    for (T& drawn : out) drawn = static_cast<T>(draw.below(n) + first);
+    return;
+  }
+  arma::Col<T> left(n, arma::fill::none);
+  std::iota(left.begin(), left.end(), static_cast<T>(first));
+  for (T& drawn : out) {
+    T& chosen = left[draw.below(n)];
+    drawn = chosen;
+    chosen = left[--n];
+  }
+}
+
+/// Fills `out` with positions among `n`, counted from `first`. An empty `prob` means equal chances.
+/// Gives false, having drawn nothing, for a case that is left to R.
+template <typename T>
+__attribute__((noinline)) bool draw_positions(arma::uword n, bool replace, const arma::mat& prob,
+                                              arma::Col<T>& out, int first) {
+  if (n == 0 || n > largest_count || (!replace && out.n_elem > n)) return false;
+  if (prob.n_elem == 0) {
+    if (!replace && n > largest_shuffled) return false;
+    draw_evenly(n, replace, out, first);
+    return true;
+  }
+  const bool is_simple = prob.n_elem == n && n <= few_weights && (replace || out.n_elem == 1);
+  const double total = is_simple ? total_weight(prob) : 0;
+  if (total > 0) draw_weighted(prob, total, out, first);
+  return total > 0;
+}
+
+/// Fills each column of `out` with the counts of `size` trials, or gives false as above.
+template <typename T>
+__attribute__((noinline)) bool draw_counts(arma::uword size, const arma::mat& prob,
+                                           arma::Mat<T>& out) {
+  const double total = total_weight(prob);
+  if (total == 0 || size > largest_count) return false;
+  arma::Col<double> shares(prob.n_elem, arma::fill::none);
+  for (arma::uword k = 0; k < prob.n_elem; ++k) shares[k] = prob[k] / total;
+  arma::Col<int> drawn(prob.n_elem, arma::fill::none);
+  for (arma::uword j = 0; j < out.n_cols; ++j) {
+    ::Rf_rmultinom(static_cast<int>(size), shares.memptr(), static_cast<int>(prob.n_elem),
+                   drawn.memptr());
+    std::copy(drawn.begin(), drawn.end(), out.colptr(j));
+  }
+  return true;
+}
+
+}  // namespace detail
+}  // namespace armabridge
