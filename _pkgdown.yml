@@ -19,7 +19,7 @@ articles:
 
 reference:
   - title: Inline C++
-    contents: [arma_translate, arma_source, arma_check, knitr-engine, arma_cache_dir]
+    contents: [arma_translate, arma_write_cpp, arma_source, arma_check, knitr-engine, arma_cache_dir]
   - title: Packages
     contents: [create_package, update_package, use_armadillo, cpp_vendor]
   - title: Other people's code

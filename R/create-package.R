@@ -1,10 +1,26 @@
 #' Start a package that uses Armadillo
 #'
-#' Creates a package that installs and passes `R CMD check` as it is. With `files`, it holds your
-#' C++ code, and each registered function is exported, with its C++ defaults and a help page from
-#' the `//'` roxygen comments above it. Otherwise it holds a least-squares example with a test.
-#' After an edit, run [update_package()]. `pkg_template()` is the same function under the name that
-#' cpp11armadillo gives it.
+#' Creates a package that installs and passes `R CMD check` as it is. With `functions`, it holds
+#' what [arma_translate()] made of your R functions. With `files`, it holds your C++ code, and each
+#' registered function is exported, with its C++ defaults and a help page from the `//'` roxygen
+#' comments above it. With neither, it holds a least-squares example with a test. After an edit, run
+#' [update_package()]. `pkg_template()` is the same function under the name that cpp11armadillo
+#' gives it.
+#'
+#' @section Translated functions:
+#' Each is exported, with the R that is left in `R/<name>.R`, its loops in `src/<name>.cpp`, a help
+#' page to fill in, and a test that compares it with the original on the example, whose data go into
+#' the package. Your functions and global variables that it uses are copied as they are now, and
+#' other packages' functions are imported. The package never loads armabridge.
+#'
+#' It has the C++ for every type of input that you have called the function with, and compiles no
+#' more. It also takes integers for doubles and the reverse, through a second C++ function if R
+#' treats them differently, and names that do not reach the result. Anything else is an error that quotes the line. So before
+#' you make the package, call the function once on each kind of input that it should take. If a part
+#' of a loop runs in R, call it at full size too: a loop that then gains nothing is left in R.
+#'
+#' A loop that calls a function which the caller gives is compiled for the example's function only,
+#' and runs in R for any other.
 #'
 #' @param path A string: a folder that is empty or does not exist yet.
 #' @param name,pkgname A string: the package's name, by default the last part of `path`. It may
@@ -13,6 +29,8 @@
 #'   `src`, with the local headers that they include and the source files beside those headers.
 #'   Macros that configure Armadillo or armabridge move to `src/<name>_macros.h`, which every file
 #'   then reads.
+#' @param functions A named list of functions that [arma_translate()] returned. The names are those
+#'   that they get in the package.
 #' @return The package's path, invisibly.
 #' @seealso [use_armadillo()] for a package that already exists.
 #' @examples
@@ -20,9 +38,10 @@
 #' list.files(path, recursive = TRUE)
 #' unlink(path, recursive = TRUE)
 #' @export
-create_package <- function(path, name = NULL, files = character()) {
+create_package <- function(path, name = NULL, files = character(), functions = list()) {
   check_string(path)
   check_text(files)
+  check_functions(functions)
   paths <- vapply(files, source_path, "", USE.NAMES = FALSE)
   root <- absolute_path(path)
   name <- name %||% basename(root)
@@ -36,13 +55,15 @@ create_package <- function(path, name = NULL, files = character()) {
 
   draft <- tempfile("package")
   on.exit(remove_folder(draft))
+  has_own_code <- length(paths) + length(functions) > 0L
   for (file in list.files(template_path("package"), recursive = TRUE)) {
     lines <- render_template(file.path("package", file), name)
-    if (length(paths) > 0L && grepl("ols|^tests/", file)) next
-    if (length(paths) > 0L) lines <- lines[!startsWith(lines, "export(")]
+    if (has_own_code && grepl("ols|^tests/", file)) next
+    if (has_own_code) lines <- lines[!startsWith(lines, "export(")]
     write_lines(lines, file.path(draft, target_name(file, name)))
   }
   if (length(paths) > 0L) adopt_sources(draft, name, paths)
+  notes <- if (length(functions) > 0L) add_translations(draft, functions)
   apply_changes(draft, update_changes(draft))
   made <- list.files(draft, recursive = TRUE, all.files = TRUE)
   apply_changes(root, stats::setNames(lapply(file.path(draft, made), read_bytes), made))
@@ -50,6 +71,7 @@ create_package <- function(path, name = NULL, files = character()) {
   message(sprintf("Created the package %s in '%s'.", name, path))
   message(sprintf("Its C++ is in %s.", toString(names(package_sources(root)))))
   message("After an edit there, run update_package().")
+  for (note in notes) message("i ", note)
   invisible(absolute_path(root))
 }
 

@@ -93,6 +93,8 @@ add_site <- function(lifted, code, note, later, in_r, as_written = code) {
   as.call(c(quote(switch), ask, list(done = quote(invisible())), exits, ways))
 }
 
+is_site <- function(code) head_of(code) == "switch" && head_of(code[[2L]]) == ".compiled_loop"
+
 lift_block <- function(lifted, code, later, again, is_last, is_top) {
   statements <- as.list(code)[-1L]
   notes <- describe_block(code)

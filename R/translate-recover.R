@@ -66,6 +66,10 @@ run_in_r <- function(state, survey, obstacle, run) {
   if (is_replaying(run$journal)) replay_in_r(state, survey, run$envs[[1L]], run$journal) else way
 }
 
+failure_cause <- function(failure) {
+  if (failure$kind == "sizes") "the sizes of the values do not match" else failure$cause
+}
+
 recover_version <- function(state, survey, version, run, failure) {
   check_can_run_again(state, survey, version, run, failure)
   restore_seed(run$seed)
@@ -75,8 +79,8 @@ recover_version <- function(state, survey, version, run, failure) {
     run$retries <- run$retries + 1L
     return(run_version(state, survey, add_version(survey, wider, version$kinds), run))
   }
-  why <- if (failure$kind == "sizes") "the sizes of the values do not match" else failure$cause
-  obstacle <- list(line = failure$line, why = sub("[.]$", "", why))
+  obstacle <- list(line = failure$line, why = sub("[.]$", "", failure_cause(failure)))
+  if (!state$is_settled) survey$is_fallible <- TRUE
   note_rounds(state, survey, 0)
   obstacle$is_slow <- failure$kind == "slow"
   if (obstacle$is_slow) version$obstacle <- obstacle

@@ -59,7 +59,7 @@ remaining_r <- function(code, state) {
   if (!is.call(code) || head_of(code) == "function") {
     return(code)
   }
-  if (head_of(code) == "switch" && head_of(code[[2L]]) == ".compiled_loop") {
+  if (is_site(code)) {
     for (survey in state$surveys[[code[[2L]][[2L]]]]) {
       version <- Find(function(each) !is.null(each$routine), survey$versions)
       if (!is.null(version)) {

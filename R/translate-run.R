@@ -9,6 +9,7 @@
 #   formals, locals, cleans_up  its arguments, its variables, and whether it calls on.exit()
 #   reassigned  the variables that it assigns with `<<-`
 #   sites, buried, always  the loops, as lift_loops() gives them
+#   example   what keep_example() gives, for a package's test
 #   surveys   for each site, the translations so far. They are dropped and made again if `made_by`
 #             names other versions of R and armabridge, so their layout is free to change.
 
@@ -27,15 +28,19 @@ quote_line <- function(line) {
   paste("In", toString(c(place, paste0("`", line$text, "`"))))
 }
 
+find_helper <- function(helper, env) {
+  if (is.null(helper$field)) {
+    get0(helper$name, env, mode = "function")
+  } else {
+    function_in_list(helper$name, helper$field, env)
+  }
+}
+
 # The environments of a survey's scopes, or NULL if a name has changed its meaning since.
 current_scopes <- function(survey, frame, home) {
   envs <- list(frame, home)
   for (helper in survey$helpers) {
-    f <- if (is.null(helper$field)) {
-      get0(helper$name, envs[[helper$from]], mode = "function")
-    } else {
-      function_in_list(helper$name, helper$field, envs[[helper$from]])
-    }
+    f <- find_helper(helper, envs[[helper$from]])
     if (!identical(definition_of(f), helper$definition)) {
       return(NULL)
     }
@@ -86,13 +91,15 @@ add_version <- function(survey, version, kinds) {
 # Where multiplying and adding can be one instruction, it would round otherwise than R does.
 translation_flags <- function() if (R.version$arch == "x86_64") character() else "-ffp-contract=off"
 
+loop_stem <- function(name) paste0(sub("_$", "", cpp_name(new.env(), "loop", name)), "_loop")
+
 # Compiles versions together. If the compiler objects, which is our fault, their loops stay in R.
 compile_versions <- function(versions, name, flags = translation_flags()) {
   versions <- Filter(function(each) is.null(each$obstacle) && is.null(each$routine), versions)
   if (length(versions) == 0L) {
     return(invisible())
   }
-  stem <- paste0(sub("_$", "", cpp_name(new.env(), "loop", name)), "_loop")
+  stem <- loop_stem(name)
   names <- if (length(versions) == 1L) stem else paste0(stem, "_", seq_along(versions))
   code <- write_source(versions, names)
   # Compiling draws nothing, but loading a package on the way might.
@@ -166,7 +173,7 @@ forget_variable <- function(name, survey, frame) {
   delayedAssign(name, assign.env = frame, abort(
     "translated",
     sprintf("%s: `%s` was not kept after this loop.", quote_line(survey$site$note), name),
-    sprintf("Put force(%s) after the loop.", name)
+    sprintf("Put force(%s) after the loop, and translate the function again.", name)
   ))
 }
 

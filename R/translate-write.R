@@ -30,11 +30,12 @@ declare_tags <- function(ctx, keys, entry = list()) {
   }))
 }
 
-# The inputs that come as R's own values, for their strings or names, and are then unpacked.
+# The inputs that come as R's own values, for their strings, names or mode, and are then unpacked.
 unpacked_inputs <- function(ctx, entry) {
   needs_unpacking <- function(key) {
     has_labels <- entry[[key]]$named != "no" && "labels" %in% tracked_tags(ctx, key)
-    ctx$forms[[key]] != "value" && (is_text(entry[[key]]) || has_labels)
+    has_modes <- length(entry[[key]]$mode) > 1L && "mode" %in% tracked_tags(ctx, key)
+    ctx$forms[[key]] != "value" && (is_text(entry[[key]]) || has_labels || has_modes)
   }
   keys <- Filter(needs_unpacking, as.character(names(entry)))
   lapply(stats::setNames(nm = keys), function(key) {

@@ -21,10 +21,13 @@
 #' `vignette("translate")` lists what is compiled.
 #'
 #' The function can be saved with [saveRDS()] or sent to a worker, as those of [arma_source()] can.
+#' It keeps the example's data, up to 1 MB, for the test that [create_package()] writes.
 #'
 #' @param example A call of an R function, such as `gibbs(y, draws = 100)`.
 #' @return A function of class `arma_translation`. If no loop can be compiled, that is an error of
 #'   class `armabridge_error_untranslatable`, which gives the reasons.
+#' @seealso [create_package()] and [use_armadillo()] put the function in a package, and
+#'   [arma_write_cpp()] writes its C++ to a file.
 #' @examples
 #' \dontshow{old <- Sys.getenv("ARMABRIDGE_CACHE_DIR")
 #' Sys.setenv(ARMABRIDGE_CACHE_DIR = tempfile())}
@@ -74,6 +77,7 @@ arma_translate <- function(example) {
     again(learn = TRUE)
   })
   report_translation(state, in_r$seconds, in_cpp$seconds)
+  state$example <- keep_example(example, caller, list(in_r$value, in_cpp$value))
   list2env(list(is_settled = TRUE, is_learning = FALSE, frame = NULL, pause = NULL), state)
   fast
 }

@@ -14,7 +14,15 @@
 #'
 #' Then [update_package()] writes the code through which R calls your functions.
 #'
+#' With `functions`, it also adds those as [create_package()] does, and runs [update_package()]. If
+#' the package has such a function already, as when you translated it from there, that is an error
+#' unless `overwrite` is `TRUE`. Then its definition is replaced where it stands, its help and export
+#' stay as they are, and the new test keeps the original. If anything is refused, nothing changes.
+#'
 #' @param path A string: the package's folder.
+#' @param functions A named list of functions that [arma_translate()] returned.
+#' @param overwrite A logical: whether those functions and their helpers may replace the package's
+#'   own of the same names, and the files that an earlier call wrote for them.
 #' @return The files that were changed, as a character vector, invisibly.
 #' @examples
 #' path <- file.path(tempfile(), "existing")
@@ -23,12 +31,53 @@
 #' use_armadillo(path)
 #' unlink(path, recursive = TRUE)
 #' @export
-use_armadillo <- function(path = ".") {
+use_armadillo <- function(path = ".", functions = list(), overwrite = FALSE) {
   root <- package_root(path)
+  check_functions(functions)
+  check_flag(overwrite)
+  notes <- NULL
+  changes <- if (length(functions) == 0L) {
+    setup_changes(root)
+  } else {
+    refuse_own_init(root)
+    drafted_changes(root, function(draft) {
+      apply_changes(draft, setup_changes(draft, gets_code = TRUE))
+      notes <<- add_translations(draft, functions, overwrite)
+      apply_changes(draft, update_changes(draft))
+    })
+  }
+  changed <- apply_changes(root, changes)
+  report_changes(changed, "The package was already set up.")
+  for (note in notes) message("i ", note)
+  report_rcpp(root)
+  warn_about_cxx11(root)
+  invisible(changed)
+}
+
+# The changes that `edit` makes to a copy of the files that we may read or write.
+drafted_changes <- function(root, edit) {
+  folders <- c("R", "man", "src", "inst/include", "tests", "tests/testthat")
+  inside <- function(folder) file.path(folder, list.files(file.path(root, folder)))
+  names <- c(list.files(root, "^(DESCRIPTION|NAMESPACE)$"), unlist(lapply(folders, inside)))
+  names <- names[utils::file_test("-f", file.path(root, names)) & !grepl("[.](o|so|dll)$", names)]
+  read_all <- function(folder, names) {
+    stats::setNames(lapply(file.path(folder, names), read_bytes), names)
+  }
+  draft <- tempfile("package")
+  on.exit(remove_folder(draft))
+  apply_changes(draft, read_all(root, names))
+  edit(draft)
+  changes <- read_all(draft, list.files(draft, recursive = TRUE))
+  changes[setdiff(names, names(changes))] <- list(NULL)
+  changes
+}
+
+# With `gets_code`, the caller adds registered functions.
+setup_changes <- function(root, gets_code = FALSE) {
   package <- package_name(root)
   linking_to <- if (is.null(read_field(root, vendor_field))) c("cpp11", "armabridge")
   sources <- list.files(file.path(root, "src"), "[.](c|cc|cpp|f|f90|f95)$", full.names = TRUE)
-  has_code <- length(sources) > 0L
+  has_code <- length(sources) > 0L || gets_code
   # The kernels are compiled in the file that cpp11 generates, so there must be one.
   registers <- function(path) any(grepl("cpp11::register", blank_comments(read_text(path))))
   macros <- c(
@@ -36,7 +85,7 @@ use_armadillo <- function(path = ".") {
     if (leaves_rcpparmadillo(root, package)) "-DARMABRIDGE_VECTORS_AS_MATRICES"
   )
 
-  changed <- apply_changes(root, c(
+  c(
     edit_file(root, "DESCRIPTION", function(lines) edit_linking_to(lines, add = linking_to)),
     edit_makevars(root, function(lines) {
       add_header_rule(add_make_words(add_linear_algebra_flags(lines), "PKG_CPPFLAGS", macros))
@@ -46,11 +95,7 @@ use_armadillo <- function(path = ".") {
     if (!has_code) {
       edit_file(root, "src/code.cpp", function(lines) render_template("code.cpp", package))
     }
-  ))
-  report_changes(changed, "The package was already set up.")
-  report_rcpp(root)
-  warn_about_cxx11(root)
-  invisible(changed)
+  )
 }
 
 shared_kernels_flag <- "-DARMABRIDGE_SHARED_KERNELS"

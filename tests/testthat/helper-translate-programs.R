@@ -190,3 +190,50 @@ try_programs <- function(seeds, flags = unoptimised) {
   runs <- vapply(translated, compiled_runs, 0)
   list(failures = failures, programs = sum(runs > 0), calls = sum(runs))
 }
+
+# The same programs as a package would have them, on inputs whose doubles may be integers and the
+# reverse. There an error is allowed where R has an answer, but another answer is not.
+try_standalone_programs <- function(seeds) {
+  programs <- lapply(seeds, viable_program)
+  pretend <- function(versions, name) {
+    for (version in versions) if (is.null(version$obstacle)) version$routine <- identity
+  }
+  build <- function(program, seed) {
+    fast <- learn_versions(program$f, program$inputs[1L])
+    pretend(versions_of(fast))
+    tryCatch(
+      translator$build_standalone(fast, paste0("f", seed), "f.cpp", "f.R", pretend),
+      armabridge_error_standalone = function(e) NULL
+    )
+  }
+  builds <- Map(build, programs, seeds)
+  is_built <- lengths(builds) > 0L
+  home <- new.env(parent = globalenv())
+  code <- translator$standalone_cpp(list(versions = do.call(c, lapply(builds, `[[`, "versions"))))
+  suppressMessages(suppressWarnings(
+    armabridge::arma_source(code = code, env = home, flags = unoptimised)
+  ))
+  eval(str2expression(translator$standalone_runner()), home)
+  check <- function(program, build, seed) {
+    lines <- c(translator$standalone_plans(build), translator$standalone_function(build))
+    fast <- eval(str2expression(lines), home)
+    inputs <- withr::with_seed(seed, lapply(program$inputs, lapply, with_other_mode))
+    inputs <- Filter(function(args) is_affordable(program$f, args), c(program$inputs[1L], inputs))
+    answers <- Filter(function(args) !inherits(outcome_of(fast, args)$value, "error"), inputs)
+    found <- lapply(answers, disagreement, f = program$f, fast = fast)
+    found <- Filter(function(each) !is.null(each) && !magnifies_rounding(each), found)
+    list(calls = length(answers), failures = lapply(utils::head(found, 1L), c, seed = seed))
+  }
+  tried <- Map(check, programs[is_built], builds[is_built], seeds[is_built])
+  list(
+    failures = do.call(c, lapply(tried, `[[`, "failures")), programs = sum(is_built),
+    calls = sum(vapply(tried, `[[`, 0L, "calls"))
+  )
+}
+
+with_other_mode <- function(x) {
+  if (is.numeric(x) && stats::runif(1L) < 0.4) {
+    suppressWarnings(storage.mode(x) <- if (is.integer(x)) "double" else "integer")
+  }
+  x
+}

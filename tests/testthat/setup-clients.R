@@ -148,7 +148,8 @@ snapshot_folder <- function(path) {
   stats::setNames(lapply(file.path(path, names), read), names)
 }
 
-expect_clean_check <- function(path, libpath = .libPaths()) {
+# Returns the log. The package that the check installed is copied to the library `keep`.
+expect_clean_check <- function(path, libpath = .libPaths(), keep = NULL) {
   folder <- withr::local_tempdir()
   run_r_cmd("build", path, wd = folder, libpath = libpath)
   log <- run_r_cmd(
@@ -156,8 +157,10 @@ expect_clean_check <- function(path, libpath = .libPaths()) {
     env = quick_flags(), wd = folder, libpath = libpath
   )
   expect_match(log, "Status: (OK|[0-9]+ NOTEs?)\\s", info = log)
-  if (!dir.exists(file.path(path, "tests"))) {
-    return()
+  if (dir.exists(file.path(path, "tests"))) {
+    expect_match(log, "checking tests \\.\\.\\.\\s+Running .testthat.R.[^\n]*\\s+OK", info = log)
   }
-  expect_match(log, "checking tests \\.\\.\\.\\s+Running .testthat.R.[^\n]*\\s+OK", info = log)
+  installed <- file.path(folder, paste0(basename(path), ".Rcheck"), basename(path))
+  if (!is.null(keep)) file.copy(installed, keep, recursive = TRUE)
+  invisible(log)
 }

@@ -8,6 +8,12 @@ test_that("random programs give R's answer on inputs other than their example", 
   expect_gt(tried$calls, 700L)
 })
 
+test_that("so they do as a package has them, with integers for doubles and the reverse", {
+  tried <- try_standalone_programs(1:15)
+  expect_equal(vapply(tried$failures, deparse1, ""), character())
+  expect_gt(tried$calls, 60L)
+})
+
 test_that("everyday loops are compiled whole, and give R's answer", {
   inputs <- lapply(everyday_loops, `[[`, "inputs")
   translated <- translate_together(lapply(everyday_loops, `[[`, "f"), inputs)

@@ -41,7 +41,7 @@ class not_worth_it : public unusual {
 /// The R functions that stand for the parts of a loop that are not compiled, numbered from 1.
 class calls {
  public:
-  /// `link` is what make_link() in R/translate-link.R returns.
+  /// `link` is what make_link() in R/translate-link.R returns, also in users' packages.
   explicit calls(SEXP link)
       : functions_(VECTOR_ELT(link, 0)),
         seconds_(REAL(VECTOR_ELT(link, 1))),

@@ -1,5 +1,5 @@
 // What a translated loop hands back to R: its variables, or the line at which it gave up.
-// R/translate-run.R reads both.
+// R/translate-run.R reads both, and so do the copies of it in users' packages: their layout stays.
 #pragma once
 
 #include <algorithm>

@@ -1,0 +1,232 @@
+# Translated functions in packages and files. One package is built, and serves most tests.
+
+skip_on_cran()
+
+# The user's script, with its comments, in an environment that stands for the global one.
+script <- new.env(parent = globalenv())
+eval(envir = script, parse(keep.source = TRUE, encoding = "UTF-8", text = r"(
+prior <- list(rate = 0.1 + 0.2)
+halve <- function(z) z / 2
+sampler <- function(y, draws = 20, label = "caf\u00e9 100%") {
+  stopifnot(is.numeric(y)) # Stays in R
+  mu <- mean(y)
+  chain <- matrix(NA, draws, 2)
+  for (i in seq_len(draws)) {
+    tau <- rgamma(1, length(y) / 2, halve(sum((y - mu)^2)) + prior$rate)
+    if (tau > 1e4) stop("tau is ", "too large")
+    mu <- rnorm(1, mean(y), 1 / sqrt(length(y) * tau))
+    chain[i, ] <- c(mu, tau)
+  }
+  list(chain = chain, label = label, middle = median(chain[, 1]), call = match.call())
+}
+powers <- function(x, k) {
+  for (i in seq_len(k)) {
+    x <- x * x[1]
+    if (i == 2) cat("halfway", fivenum(x)[1], "\n")
+  }
+  x
+}
+climb <- function(slope, steps) {
+  x <- 0
+  for (i in seq_len(steps)) x <- x + halve(slope(x))
+  x
+}
+top <- 3
+towards_top <- function(x) top - x
+y <- mtcars$mpg
+long <- sqrt(1:5000)
+)"))
+translate <- function(example, env = script) {
+  withr::local_output_sink(nullfile())
+  quietly(eval(call("arma_translate", substitute(example)), env))
+}
+functions <- list(
+  sampler = translate(sampler(long)), powers = translate(powers(y / 20, 3)),
+  climb = translate(climb(towards_top, 5))
+)
+path <- file.path(withr::local_tempdir(), "looped")
+said <- capture_messages(create_package(path, functions = functions))
+lines_in <- function(path, file) readLines(file.path(path, file), encoding = "UTF-8")
+
+test_that("the package has the user's R, C++, helpers and imports, and says what it copied", {
+  left <- lines_in(path, "R/sampler.R")
+  expect_match(left, "stopifnot(is.numeric(y)) # Stays in R", fixed = TRUE, all = FALSE)
+  expect_match(left, "# In src/sampler.cpp: `for (i in seq_len(draws))", fixed = TRUE, all = FALSE)
+  expect_no_match(left, "rgamma")
+  expect_match(lines_in(path, "src/sampler.cpp"), "tau = R::rgamma(", fixed = TRUE, all = FALSE)
+  expect_true("halve <- function(z) z / 2" %in% lines_in(path, "R/sampler-helpers.R"))
+  expect_true(all(c("export(climb)", "importFrom(stats,median)") %in% lines_in(path, "NAMESPACE")))
+  expect_match(said, "sampler() reads `prior`, now copied", fixed = TRUE, all = FALSE)
+  expect_match(said, "runs in R if `slope` is another function", all = FALSE)
+  expect_message(update_package(path), "up to date")
+})
+
+# The result of each call, or its error's message, from seed 1 in an R that lacks armabridge.
+in_package <- function(library, calls) {
+  callr::r(libpath = library, env = c(R_LIBS = library), args = list(calls), function(calls) {
+    library(looped)
+    run <- function(call) {
+      set.seed(1L)
+      tryCatch(suppressWarnings(eval(call, globalenv())), error = conditionMessage)
+    }
+    list(values = lapply(calls, run), loaded = loadedNamespaces())
+  })
+}
+
+test_that("vendored, it passes the check, and gives R's answer or a clear error on its own", {
+  quietly(cpp_vendor(path))
+  library <- withr::local_tempdir()
+  log <- expect_clean_check(path, libpath = .libPaths(), keep = library)
+  expect_match(log, "checking R code for possible problems ... OK", fixed = TRUE, info = log)
+  same <- alist(
+    sampler(c(1, 5, 2), 7), sampler(1:9, 3L), sampler(precip), sampler(4, 0), powers(1:3, 1),
+    powers(c(500L, NA), 1L), powers(c(5e10, NaN), 1), capture.output(x <- powers(c(2, 3), 2)),
+    climb(function(x) 1 - x, 4), climb(cos, 3), {
+      top <- 10
+      climb(function(x) top - x, 9L)
+    }, {
+      halve <- function(z) z / 2
+      rgamma <- function(...) stop("The user's own")
+      sampler(c(1, 5, 2))
+    }
+  )
+  refused <- alist(
+    "`y` is of class ts, but sampler.. was compiled for a vector" = sampler(Nile),
+    "`x` has names or other attributes" = powers(c(a = 1), 1),
+    "`k` is a vector of type integer, but .* a single value" = powers(1, 1:2),
+    "whether a number is an integer or a double" = powers(c(50000L, 2L), 1L),
+    "`x` is a matrix of type double" = powers(diag(2), 1),
+    "In `if .tau > .*`: missing value where TRUE/FALSE" = sampler(c(1, NA)),
+    "^tau is too large$" = sampler(rep(1, 1e5))
+  )
+  found <- in_package(library, c(same, refused))
+  expect_false("armabridge" %in% found$loaded)
+  for (i in seq_along(same)) {
+    run <- function() eval(same[[i]], new.env(parent = script))
+    expected <- outcome_of(run, list())$value
+    expect_true(is_same_value(found$values[[i]], expected), label = deparse1(same[[i]]))
+  }
+  for (pattern in names(refused)) expect_match(found$values[[pattern]], pattern)
+})
+
+test_that("the file's C++ can be edited, and a changed helper is noticed", {
+  folder <- withr::local_tempdir()
+  file <- file.path(folder, "it's mine.cpp")
+  files <- quietly(arma_write_cpp(functions$climb, file))
+  before <- snapshot_folder(folder)
+  expect_error(arma_write_cpp(functions$climb, file), "exists", class = "armabridge_error_exists")
+  expect_identical(snapshot_folder(folder), before)
+
+  writeLines(sub("z / 2.0", "z / 4.0", readLines(file), fixed = TRUE), file)
+  env <- new.env(parent = script)
+  quietly(source(files[[2L]], local = env))
+  expect_equal(env$climb_cpp(script$towards_top, 2), 3 * (1 - 0.75^2))
+  # Any other function takes the R loop, which has no such edit.
+  expect_equal(env$climb_cpp(function(x) 3 - x, 2), 3 * (1 - 0.5^2))
+
+  quietly(source(arma_write_cpp(functions$sampler, file, "mine", overwrite = TRUE)[[2L]], env))
+  expect_equal(outcome_of(env$mine, list(1:3))$value[1L], outcome_of(script$sampler, list(1:3))$value[1L])
+  env$halve <- function(z) z / 3
+  expect_error(env$mine(1:3), "`halve` is not the function that is compiled into it's mine.cpp")
+  rm("halve", envir = env)
+  env$sum <- function(...) 1
+  expect_error(env$mine(1:3), "`sum` is not the function")
+})
+
+new_plain_package <- function(...) {
+  path <- file.path(withr::local_tempdir(.local_envir = parent.frame()), "plain")
+  files <- list(
+    DESCRIPTION = c("Package: plain", "Version: 1.0", "Collate: 'all.R'"),
+    NAMESPACE = "export(other)", ...
+  )
+  for (name in names(files)) write_lines(files[[name]], file.path(path, name))
+  path
+}
+
+test_that("an existing package's own function is replaced only on request, and where it stands", {
+  own <- c(
+    "other <- function() \"\u00e9\"; sampler <- function(y) {", "  NULL", "} # Mine", "",
+    "halve = function(z) z/2"
+  )
+  path <- new_plain_package("R/all.R" = own)
+  before <- snapshot_folder(path)
+  expect_error(use_armadillo(path, functions["sampler"]), "another `sampler`, in R/all.R")
+  expect_identical(snapshot_folder(path), before)
+
+  quietly(use_armadillo(path, functions["sampler"], overwrite = TRUE))
+  now <- lines_in(path, "R/all.R")
+  expect_match(now[[1L]], "^other <- function.. \"\u00e9\"; sampler <- function.y, draws")
+  expect_identical(utils::tail(now, 3L), own[3:5])
+  expect_no_match(lines_in(path, "R/sampler-helpers.R"), "halve")
+  expect_no_match(lines_in(path, "NAMESPACE"), "export(sampler)", fixed = TRUE)
+  expect_false(file.exists(file.path(path, "src", "code.cpp")))
+  expect_setequal(scan(text = read_field(path, "Collate"), what = "", quiet = TRUE), dir(file.path(path, "R")))
+
+  quietly(use_armadillo(path, functions["powers"]))
+  expect_true("export(powers)" %in% lines_in(path, "NAMESPACE"))
+  write("// An edit", file.path(path, "src", "powers.cpp"), append = TRUE)
+  before <- snapshot_folder(path)
+  expect_error(use_armadillo(path, functions["powers"]), "already exists")
+  expect_identical(snapshot_folder(path), before)
+})
+
+test_that("what cannot be in a package is refused with the cause, and nothing is written", {
+  path <- file.path(withr::local_tempdir(), "refused")
+  refused <- function(functions, pattern) {
+    expect_error(create_package(path, functions = functions), pattern, class = "armabridge_error")
+    expect_false(file.exists(path))
+  }
+  refused(functions$powers, "named list")
+  refused(unname(functions), "named list")
+  refused(list(f = script$powers), "`functions.f` must be a function that arma_translate")
+  refused(list("../f" = functions$powers), "cannot name the function")
+  refused(list(a.b = functions$powers, A_b = functions$climb), "files would clash")
+  refused(list(halve = functions$powers, climb = functions$climb), "another `halve`")
+
+  # These differ from climb() only in the R that is left, so its C++ comes from the cache.
+  variant <- function(last, ...) {
+    env <- list2env(list(...), parent = script)
+    env$climb <- `body<-`(script$climb, env, `[[<-`(body(script$climb), 4L, substitute(last)))
+    list(f = translate(climb(towards_top, 5), env))
+  }
+  refused(variant(count <<- count + x, count = 0), "changes `count` with `<<-`")
+  refused(variant(x + box$a, box = list2env(list(a = 1))), "`box`, which cannot be written")
+  refused(c(variant(x + prior, prior = 1), functions["sampler"]), "another `prior`")
+  stale <- variant(x, halve = script$halve)
+  assign("halve", function(z) z / 5, translator$translation_state(stale$f)$home)
+  refused(stale, "has changed since")
+
+  with_init <- new_plain_package("src/init.c" = "void R_init_plain(DllInfo* dll) {}")
+  expect_error(use_armadillo(with_init, functions["powers"]), "src/init.c registers")
+})
+
+test_that("R's reading of a kind is that of the C++", {
+  values <- list(
+    NULL, TRUE, 1:2, numeric(), "a", c(a = 1), diag(1), array(1, 1), array(1L, 1:3), Nile, 1i,
+    array(1, rep(1, 4)), as.matrix(mtcars), list(1), sum, structure(1, unit = "m"),
+    matrix(1, 2, 2, dimnames = list(a = 1:2, b = NULL)), structure(1:2, dim = c(a = 1L, b = 2L))
+  )
+  for (x in values) expect_setequal(kind_words(x), kind_names(kinds_(list(x))))
+})
+
+test_that("values are written so that they read back as the same", {
+  values <- list(0.1 + 0.2, c(a = NA, b = NaN), 1:3, iris, quote(stop("no")), 5e-324, "\u00e9\\")
+  for (x in values) {
+    expect_identical(eval(str2expression(with_ascii_strings(value_lines(x)))), x)
+  }
+  expect_null(value_lines(list(globalenv())))
+})
+
+test_that("a name is needed only if it is read before it is assigned", {
+  f <- function(a, b = late + outer) {
+    first <- first + 1
+    for (i in a) own <- own_or_not(i)$field
+    late <- function(z) z + own + later + stats::sd(z)
+    later <- total <<- 1
+    tidy(a) <- "named"
+  }
+  uses <- free_names(function_code(f))
+  expect_setequal(uses$variables, c("outer", "first", "total"))
+  expect_true(all(c("own_or_not", "tidy<-") %in% uses$functions))
+  expect_identical(uses[c("changed", "packages")], list(changed = "total", packages = "stats"))
+})
