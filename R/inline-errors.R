@@ -37,7 +37,8 @@ hide_preamble <- function(lines) {
 # The usual mistakes, by the words of g++ and clang++ and the line that they quote.
 mistake_hints <- c(
   "expected .}." = "A `{` has no closing `}`.",
-  "did you mean .arma::" = "Write arma:: before the names of Armadillo's types and functions.",
+  "\\b(\\w+)\\b.*did you mean \\W+arma::(\\w+::)?\\1\\b" =
+    "Write arma:: before the names of Armadillo's types and functions.",
   "operator ?\"\" ?_nm" = "Add the line `using namespace cpp11::literals;`.",
   "basic_(element|slot|list<[^ ]*>::(slot|element))|ambiguous.*\\[\"" =
     "Say what type the list's element is, as in x[\"a\"].as<arma::vec>().",
@@ -93,11 +94,14 @@ matching_hints <- function(hints, lines) {
 }
 
 abort_compilation <- function(program, log) {
-  at <- grep("error:", log, fixed = TRUE)
-  errors <- paste(log[at], log[at + 1L])
-  shown <- c("The C++ code did not compile.", hide_preamble(essential_lines(log, program$labels)))
+  for_rcpp <- rcpp_hints(unlist(program$files))
+  twins <- if (is.null(for_rcpp)) r_name_twins(log, unlist(program$files))
+  plain <- without_guesses(log, names(twins))
+  at <- grep("error:", plain, fixed = TRUE)
+  errors <- paste(plain[at], plain[at + 1L])
+  shown <- c("The C++ code did not compile.", hide_preamble(essential_lines(plain, program$labels)))
   hints <- c(
-    rcpp_hints(unlist(program$files)), matching_hints(mistake_hints, errors),
+    for_rcpp, twin_hints(twins), matching_hints(mistake_hints, errors),
     matching_hints(toolchain_hints, log),
     if (!any(nzchar(log))) "The compiler ended without a message. See arma_sitrep()."
   )

@@ -82,6 +82,73 @@ test_that("a compiler's error comes with the remedy", {
   expect_error(compile(code), "Add the line `using namespace cpp11::literals;`", fixed = TRUE)
 })
 
+test_that("R's names get their twins in place of the compiler's guess, and the twins are right", {
+  calls <- c(
+    "length(x)", "sd(x)", "rep(x, times)", "dnorm(times, mean, sd)", "rowSums(A)", "Inf", "rev(x)",
+    "dgamma(times, shape, rate)", "pmax(x, y)", "ifelse(test, yes, no)", "tcrossprod(A)"
+  )
+  start <- "(arma::vec x, arma::vec y, arma::mat A, double times, double shape, double rate) {"
+  failure <- expect_error(define("void f", start, sprintf("%s;", calls), "}"))
+  text <- conditionMessage(failure)
+  expect_no_match(text, "did you mean|kernels::|Write arma:: before")
+  expect_match(text, "R's `dgamma(x, shape, rate)` is `R::dgamma(x, shape, 1.0 / rate)`", fixed = TRUE)
+  expect_match(text, "#include <armabridge/r_rules.hpp>", fixed = TRUE)
+
+  hints <- grep("^i R's", split_lines(text), value = TRUE)
+  expect_length(hints, length(calls))
+  in_r <- sub("^i R's `([^`]*)`.*", "\\1", hints)
+  in_cpp <- sub(".* is `(.*)`[.]$", "\\1", hints)
+  values <- function(r) {
+    usual <- list(
+      x = c(3, 1, 2), y = c(0, 4, 1), A = matrix(1:6 / 2, 2L), times = 2, mean = 1, sd = 2,
+      shape = 3, rate = 4, test = c(1, 0), yes = 5, no = 6
+    )
+    if (startsWith(r, "d")) usual$x <- 0.5
+    usual[all.vars(str2lang(r))]
+  }
+  params <- vapply(in_r, FUN.VALUE = "", function(r) {
+    types <- ifelse(lengths(values(r)) == 1L, "double", "arma::mat")
+    toString(paste(types, names(values(r))))
+  })
+  twins <- compile(c(
+    "#include <armabridge/r_rules.hpp>", "namespace r = armabridge::r;",
+    sprintf(
+      "[[cpp11::register]] SEXP f%d(%s) { return armabridge::to_r(%s); }", seq_along(hints), params,
+      in_cpp
+    )
+  ), flags = unoptimised)
+  for (i in seq_along(hints)) {
+    given <- values(in_r[[i]])
+    expected <- eval(str2lang(in_r[[i]]), given)
+    expect_equal(c(do.call(twins[[i]], given)), c(expected), label = in_cpp[[i]])
+  }
+
+  clang <- "code.cpp:1:9: error: use of undeclared identifier 'sd'; did you mean 'std'?"
+  expect_named(r_name_twins(clang, "sd(x)"), "sd")
+  # A variable may have the name of one of R's functions.
+  expect_length(r_name_twins(clang, "sd + 1"), 0L)
+})
+
+test_that("a division of whole numbers that drops the fraction gives a warning", {
+  expect_warning(define("double f(int K) { return 1 / K; }"), "code.cpp:1: `1 / K` divides whole")
+  check <- function(line) {
+    start <- "void f(const arma::vec& x, double s, const int K, arma::uword n) { int a = 0, b = 2;"
+    warn_about_habits(as_program(c(start, line, "}")))
+  }
+  wrong <- c(
+    "w.fill(1 / K);", "s = 1/n * s;", "s = pow(s, 1 / 2);", "s += 2 / (b + 1);", "s = -1 / K;",
+    "return 1 / x.n_elem;", "double rate = a / n;", "double K = 2; { int K = 3; s = 1 / K; }"
+  )
+  for (line in wrong) expect_warning(check(line), "code.cpp:2: .* divides whole", info = line)
+  right <- c(
+    "s = 1.0 / K;", "s = 1 / s;", "s = s * 1 / K;", "s = 1 / (K + s);", "s = 1 / double(K);",
+    "int half = n / 2;", "s = 4 / 2;", "s = 1 / x(K);", "s = 1e-1 / K;", "s = 0.1 / K;",
+    "double K = 2; s = 1 / K;", "s = 1 / 2.5;", "double t = s / n;", "s = 1 / (K + 0.5);",
+    "s = s * -1 / K;", "s = 1 / unknown;", "s = 1 / x;", "s = 1 / 1e3;", "// s = 1 / K;"
+  )
+  for (line in right) expect_null(check(line), info = line)
+})
+
 test_that("a quoted line keeps its marks under the fault", {
   quoted <- paste0("    1 | ", function_preamble, register_mark, "int f() { oops; }")
   marks <- paste0("      | ", strrep(" ", regexpr("oops", quoted) - 9L), "^~~~")
@@ -103,6 +170,7 @@ test_that("arma_function() says what to do with a path, or with several function
 test_that("Armadillo's run-time errors come with a hint", {
   f <- define(
     "arma::vec f(const arma::mat& A, int i) {",
+    "  if (i == -2) return A + A.col(0);",
     "  if (i < 0) return arma::spsolve(arma::sp_mat(A), A.col(0));",
     "  return arma::solve(A, arma::vec{1, A(i)}, arma::solve_opts::no_approx);",
     "}"
@@ -110,6 +178,8 @@ test_that("Armadillo's run-time errors come with a hint", {
   expect_error(f(diag(2), 4L), "out of bounds\ni In C++, positions count from 0", fixed = TRUE)
   expect_error(f(matrix(1, 2L, 2L), 0L), "Check for NA or Inf.*arma_check")
   expect_error(f(diag(3), 0L), "must be the same\ni To see the line.*arma_check")
+  expect_error(client()$multiply(diag(2), diag(3)), "Write `%`.*each_col")
+  expect_error(f(diag(2), -2L), "addition: .*`%`.*each_col")
   expect_error(client()$draw_and_fail(FALSE), "^failed$")
   expect_error(f(diag(2), -1L), "spsolve(A, b, \"lapack\")", fixed = TRUE)
 })

@@ -16,6 +16,16 @@ inline const char* hint_for(const char* message) {
   if (says("): solution not found") || says("): decomposition failed")) {
     return "\ni Check for NA or Inf, and for columns that depend on others.";
   }
+  if (says("matrix multiplication: incompatible matrix dimensions")) {
+    return "\ni `*` is the matrix product. Write `%` for the element-wise one, and "
+           "X.each_col() % v to multiply each column by a vector.";
+  }
+  for (const char* operation : {"addition: incompatible", "subtraction: incompatible",
+                                "multiplication: incompatible", "division: incompatible"}) {
+    if (!says(operation)) continue;
+    return "\ni Nothing is recycled: `+`, `-`, `%` and `/` need equal shapes. To apply a vector to "
+           "each column, write X.each_col() + v or X.each_col() % v.";
+  }
   if (says("spsolve(): use of SuperLU")) return "\ni Write spsolve(A, b, \"lapack\").";
   return "";
 }

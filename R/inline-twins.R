@@ -1,0 +1,107 @@
+# What to write in C++ for the name of one of R's functions or constants.
+
+constant_twins <- c(
+  "Inf" = "arma::datum::inf", "NaN" = "arma::datum::nan", "NA" = "NA_REAL",
+  "NA_real_" = "NA_REAL", pi = "arma::datum::pi"
+)
+
+usual_arguments <- list(
+  c = c("x", "y"), pmin = c("x", "y"), pmax = c("x", "y"), cor = c("x", "y"), log = "x",
+  rep = c("x", "times"), seq = c("from", "to"), numeric = "length", seq_along = "x",
+  matrix = c("x", "nrow", "ncol")
+)
+
+# The call of `name` with the arguments that it needs, and a distribution's with its parameters.
+sample_call <- function(name) {
+  formals <- as.list(formals(r_table()[[name]]$usage %||% function(x) NULL))
+  parameters <- c("mean", "sd", "min", "max", "meanlog", "sdlog", "location", "rate", "scale")
+  if ("rate" %in% names(formals)) parameters <- setdiff(parameters, "scale")
+  args <- setdiff(names(formals)[is_empty(formals) | names(formals) %in% parameters], c("...", "ncp", "mu"))
+  args <- usual_arguments[[name]] %||% if (length(args) > 0L) args else "x"
+  as.call(lapply(c(name, args), as.name))
+}
+
+# The one C++ expression that the translator writes for a call on these values, or NULL.
+translated_expression <- function(call, values) {
+  loop <- bquote({
+    for (i in 1) twin <- .(call)
+    twin
+  })
+  formals <- r_function(NULL, names(values))$formals
+  fast <- new_translation(as.function(c(formals, loop), asNamespace("stats")), "f")
+  state <- translation_state(fast)
+  survey <- survey_site(state, state$sites[[1L]], list2env(values, parent = environment(fast)))
+  types <- lapply(survey$inputs, function(input) type_of(values[[input$name]]))
+  cpp <- if (is.null(survey$obstacle)) trimws(write_version(survey, types)$cpp)
+  is_plain <- !any(grepl("in_r|^const .* = |^twin = choice", cpp))
+  if (is_plain) sub("^twin = (.*);$", "\\1", grep("^twin = ", cpp, value = TRUE))
+}
+
+# "R's `f(x)` is `...`", from the translator's table. NULL if that has no plain twin.
+function_twin <- function(name) {
+  call <- sample_call(name)
+  args <- all.vars(call)
+  is_data <- args %in% c("x", "y", "r", "l", "test", "values")
+  by_number <- setdiff(c(names(distribution_builtins()), names(math_builtins())), c("sample", "ifelse"))
+  data <- if (name %in% names(algebra_builtins())) list(diag(2)) else list(c(1, 2), diag(2), c(TRUE, NA))
+  for (value in c(if (name %in% by_number) list(1), data)) {
+    values <- stats::setNames(ifelse(is_data, list(value), list(1)), args)
+    twin <- translated_expression(call, values)
+    if (length(twin) == 1L) {
+      return(sprintf("R's `%s` is `%s`", deparse1(call), twin))
+    }
+  }
+}
+
+# Armadillo's own way, if the manual's table has one.
+armadillo_twin <- function(name) {
+  table <- utils::read.csv(system.file("examples", "translations.csv", package = "armabridge"))
+  at <- match(TRUE, grepl(sprintf("^\\Q%s\\E\\([A-Za-z, >0]+\\)$", name), table$R, perl = TRUE))
+  code <- gsub("(?<![.\\w])(\\w+\\()", "arma::\\1", table$Armadillo[at], perl = TRUE)
+  if (!is.na(at)) sprintf("R's `%s` is `%s`", table$R[[at]], code)
+}
+
+# The names that the compiler does not know, in the words of g++ and clang++.
+unknown_names <- function(log) {
+  patterns <- c(
+    "error: \\W+\\K\\w+(?=\\W+ (was not declared|is not a member of|does not name a type))",
+    "(undeclared identifier|no member named|unknown type name|no template named) \\W+\\K\\w+"
+  )
+  unique(unlist(lapply(patterns, function(each) c(find_all(each, paste(log, collapse = "\n"))))))
+}
+
+# The twins of R's names among them, by name. A name counts as a function only if the code calls it.
+r_name_twins <- function(log, lines) {
+  names <- unknown_names(log)
+  called <- find_all("\\w+(?=\\s*\\()", bare_code(lines))
+  twin <- function(name) {
+    if (name %in% names(constant_twins)) {
+      sprintf("R's `%s` is `%s`", name, constant_twins[[name]])
+    } else if (name %in% intersect(called, names(r_table()))) {
+      armadillo_twin(name) %||% function_twin(name)
+    }
+  }
+  c(character(), unlist(lapply(stats::setNames(nm = names), twin)))
+}
+
+twin_hints <- function(twins) {
+  c(sprintf("%s.", twins), if (any(grepl("\\br::", twins))) {
+    paste(
+      "r:: needs the lines `#include <armabridge/r_rules.hpp>` and `namespace r = armabridge::r;`.",
+      "Its positions count from 1."
+    )
+  })
+}
+
+# The compiler's guess for one of R's names, or from among our internals, only misleads.
+without_guesses <- function(log, r_names) {
+  guess <- "error: .*; did you mean \\W+([\\w:]+).*"
+  at <- grep(guess, log, perl = TRUE)
+  is_r_name <- vapply(log[at], function(line) any(unknown_names(line) %in% r_names), NA)
+  at <- at[is_r_name | grepl("did you mean \\W+armabridge::(kernels|detail)::", log[at])]
+  # It stands once more under the quoted line and its marks.
+  guesses <- sub(paste0(".*", guess), "\\1", log[at], perl = TRUE)
+  repeats <- (at + 3L)[which(sub("^[ |]*", "", log[at + 3L]) == guesses)]
+  log[at] <- sub("; did you mean .*", "", log[at])
+  log[!seq_along(log) %in% repeats]
+}
