@@ -15,9 +15,10 @@
 #'
 #' It has the C++ for every type of input that you have called the function with, and compiles no
 #' more. It also takes integers for doubles and the reverse, through a second C++ function if R
-#' treats them differently, and names that do not reach the result. Anything else is an error that quotes the line. So before
-#' you make the package, call the function once on each kind of input that it should take. If a part
-#' of a loop runs in R, call it at full size too: a loop that then gains nothing is left in R.
+#' treats them differently, and names that do not reach the result. Anything else is an error that
+#' quotes the line. So before you make the package, call the function once on each kind of input
+#' that it should take. If a part of a loop runs in R, call it at full size too: a loop that then
+#' gains nothing is left in R.
 #'
 #' A loop that calls a function which the caller gives is compiled for the example's function only,
 #' and runs in R for any other.

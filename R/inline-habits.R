@@ -58,7 +58,8 @@ is_whole_term <- function(term, before) {
     )
     isTRUE(grepl(whole_types, utils::tail(c(find_all(declaration, before)), 1L)))
   }
-  !grepl("[^-+*()\\w\\s]", term, perl = TRUE) && all(vapply(c(find_all("\\w+", term)), is_whole, NA))
+  is_plain <- !grepl("[^-+*()\\w\\s]", term, perl = TRUE)
+  is_plain && all(vapply(c(find_all("\\w+", term)), is_whole, NA))
 }
 
 # A division of whole numbers that can hardly be meant: of a single digit, as in `1 / K`, or as the

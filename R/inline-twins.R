@@ -16,7 +16,8 @@ sample_call <- function(name) {
   formals <- as.list(formals(r_table()[[name]]$usage %||% function(x) NULL))
   parameters <- c("mean", "sd", "min", "max", "meanlog", "sdlog", "location", "rate", "scale")
   if ("rate" %in% names(formals)) parameters <- setdiff(parameters, "scale")
-  args <- setdiff(names(formals)[is_empty(formals) | names(formals) %in% parameters], c("...", "ncp", "mu"))
+  is_shown <- is_empty(formals) | names(formals) %in% parameters
+  args <- setdiff(names(formals)[is_shown], c("...", "ncp", "mu"))
   args <- usual_arguments[[name]] %||% if (length(args) > 0L) args else "x"
   as.call(lapply(c(name, args), as.name))
 }
@@ -42,8 +43,8 @@ function_twin <- function(name) {
   call <- sample_call(name)
   args <- all.vars(call)
   is_data <- args %in% c("x", "y", "r", "l", "test", "values")
-  by_number <- setdiff(c(names(distribution_builtins()), names(math_builtins())), c("sample", "ifelse"))
-  data <- if (name %in% names(algebra_builtins())) list(diag(2)) else list(c(1, 2), diag(2), c(TRUE, NA))
+  by_number <- setdiff(names(c(distribution_builtins(), math_builtins())), c("sample", "ifelse"))
+  data <- c(if (!name %in% names(algebra_builtins())) list(c(1, 2)), list(diag(2), c(TRUE, NA)))
   for (value in c(if (name %in% by_number) list(1), data)) {
     values <- stats::setNames(ifelse(is_data, list(value), list(1)), args)
     twin <- translated_expression(call, values)

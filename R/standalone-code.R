@@ -13,7 +13,7 @@ standalone_cpp <- function(build) {
   notes <- sprintf("// %s() again, for other types of input. Make any edit in both.\n", twins)
   lines[marks] <- paste0(ifelse(nzchar(twins), notes, ""), "//' @noRd\n", lines[marks])
   c(
-    cpp_comment(sprintf("The loops of %s(), translated from R. They are yours to edit.", build$name)),
+    cpp_comment(sprintf("The loops of %s(), translated from R. You may edit them.", build$name)),
     cpp_comment(sprintf("%s names their arguments and results, and has", build$file)),
     cpp_comment("the R code that each `line` quotes in an error."), split_lines(lines)
   )
@@ -40,7 +40,7 @@ plan_code <- function(x) {
   if (!is.list(x)) {
     return(if (is.language(x)) call("quote", x) else x)
   }
-  if (any(is_empty(x))) as.call(c(quote(alist), x)) else as.call(c(quote(list), lapply(x, plan_code)))
+  as.call(if (any(is_empty(x))) c(quote(alist), x) else c(quote(list), lapply(x, plan_code)))
 }
 
 # A field to a line, and the entries of a long one likewise.
@@ -60,8 +60,7 @@ plan_lines <- function(x) {
 }
 
 standalone_plans <- function(build) {
-  define <- function(name) c("", assignment_lines(name, plan_lines(build$plans[[name]])))
-  unlist(lapply(names(build$plans), define))
+  with_gaps(Map(assignment_lines, names(build$plans), lapply(build$plans, plan_lines)))
 }
 
 # run_plan() and what it needs, out of the reach of the user's own names.
@@ -104,4 +103,4 @@ definitions_of <- function(objects, home, owner) {
   })
 }
 
-with_gaps <- function(blocks) unlist(lapply(blocks, function(lines) c("", lines)), use.names = FALSE)
+with_gaps <- function(blocks) unname(unlist(lapply(blocks, function(lines) c("", lines))))

@@ -44,10 +44,11 @@ either_number <- function(kinds, is_chosen) {
 
 accepted_kinds <- function(survey, version, is_chosen) {
   kinds <- version$kinds
+  is_numbers <- is_chosen & has_kind(kinds, "vector") & has_kind(kinds, "integer", "real")
   extras <- list(
     either_number(kinds, is_chosen),
     has_kind(kinds, "logical", "integer", "real", "character") * kind_of("labelled"),
-    (is_chosen & has_kind(kinds, "vector") & has_kind(kinds, "integer", "real")) * kind_of("logical")
+    is_numbers * kind_of("logical")
   )
   for (extra in extras) kinds <- widen_kinds(survey, version, kinds, extra)
   # A vector stands for one number too, and an R value of any kind for all but none.
@@ -68,13 +69,16 @@ is_usable <- function(version) !is.null(version$routine) && is.null(version$obst
 planned_versions <- function(survey, state, compile) {
   is_chosen <- chosen_by_caller(survey, state)
   planned <- list()
-  covering <- function(kinds) Filter(function(x) all(bitwOr(kinds, x$accepted) == x$accepted), planned)
+  covering <- function(kinds) {
+    Filter(function(each) all(bitwOr(kinds, each$accepted) == each$accepted), planned)
+  }
   add <- function(version) {
     is_same <- vapply(covering(version$kinds), function(x) identical(x$cpp, version$cpp), NA)
     if (any(is_same)) {
       return(planned)
     }
-    c(planned, list(c(as.list(version), list(accepted = accepted_kinds(survey, version, is_chosen)))))
+    accepted <- accepted_kinds(survey, version, is_chosen)
+    c(planned, list(c(as.list(version), list(accepted = accepted))))
   }
   versions <- Filter(is_usable, latest_versions(survey))
   for (version in versions) planned <- add(version)

@@ -13,7 +13,7 @@ check_functions <- function(functions) {
   }
   stems <- tolower(file_stem(as.character(names(functions))))
   for (name in names(functions)[duplicated(stems)]) {
-    abort("name", sprintf("`%s` is too like another name in `functions`: its files would clash.", name))
+    abort("name", sprintf("`%s` is too like another name: their files would clash.", name))
   }
 }
 
@@ -44,7 +44,8 @@ put_definition <- function(root, name, lines, file, overwrite, above = character
   }
   is_plain <- is_assignment(old$code) && identical(assigned_names(old$code)[1L], name) &&
     !startsWith(old$file, "R/cpp11")
-  if (is_plain && identical(exact_text(old$code[[3L]]), exact_text(parse_lines(lines)[[1L]][[3L]]))) {
+  value <- parse_lines(lines)[[1L]][[3L]]
+  if (is_plain && identical(exact_text(old$code[[3L]]), exact_text(value))) {
     return(FALSE)
   }
   if (!overwrite || !is_plain) {
@@ -93,7 +94,7 @@ refuse_unpackable <- function(root, build, overwrite) {
   for (name in build$needs$changed) {
     abort(
       "standalone",
-      sprintf("%s() changes `%s` with `<<-`, and a package's variables are locked.", build$name, name),
+      sprintf("%s() changes `%s` with `<<-`, which a package would lock.", build$name, name),
       "Pass it as an argument, return its new value, and translate the function again."
     )
   }
@@ -125,7 +126,7 @@ plans_file <- function(build) {
   results <- lapply(build$plans, function(plan) variable_label(as.character(plan$written)))
   unseen <- sort(unique(c(unlist(results), build$needs$unknown)), method = "radix")
   with_ascii_strings(c(
-    r_comment("What each loop in ", build$source, " takes from ", build$name, "(), and gives back."),
+    r_comment("What each loop in ", build$source, " takes and gives back."),
     if (length(imports) > 0L) {
       c("", sprintf("#' @importFrom %s %s", imports, import_names(imports)), "NULL")
     },
@@ -203,12 +204,8 @@ add_translation <- function(build, root, functions, overwrite) {
   apply_changes(root, files)
   copied <- put_objects(root, build, functions, overwrite)
   declare_needs(root, build, example, is_new)
-  c(
-    if (length(copied) > 0L) {
-      sprintf("%s() reads %s, now copied into the package.", name, toString(sprintf("`%s`", copied)))
-    },
-    build$notes
-  )
+  copied <- if (length(copied) > 0L) toString(sprintf("`%s`", copied))
+  c(sprintf("%s() reads %s, now copied into the package.", name, copied), build$notes)
 }
 
 add_translations <- function(root, functions, overwrite = FALSE) {

@@ -77,7 +77,7 @@ new_plan <- function(build, survey, versions, helpers) {
   is_partial <- !all(vapply(latest_versions(survey), is_usable, NA))
   keeps_r <- borrows || !is.null(survey$dots) || is_partial
   scopes <- c(2L, unlist(lapply(survey$helpers, `[`, c("from", "scope"))))
-  kept <- c("routine", "accepts", "passed", "stripped", "as_matrix", "outputs", "forgiving", "calls")
+  kept <- words("routine accepts passed stripped as_matrix outputs forgiving calls")
   c(
     list(format = plan_format, name = build$name, source = build$source, file = build$file),
     list(

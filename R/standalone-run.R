@@ -94,6 +94,9 @@ is_as_compiled <- function(f, helper, memory) {
 # A scope that the caller's function and ours shared at the translation, or else a name that now
 # means one thing to each.
 shared_scope <- function(env, own, home) {
+  if (is.null(env)) {
+    return(home)
+  }
   ours <- mget(own, home, ifnotfound = list(NULL), inherits = TRUE)
   for (name in Filter(function(name) exists(name, env), own)) {
     theirs <- get(name, env)
@@ -106,22 +109,31 @@ shared_scope <- function(env, own, home) {
   list2env(ours, parent = env)
 }
 
+# `scopes` with that of a function which the caller gave, or NULL if another has taken it.
+with_borrowed <- function(scopes, helper, f) {
+  if (is.na(helper$scope) || is.primitive(f)) {
+    return(scopes)
+  }
+  scopes[[helper$scope]] <- scopes[[helper$scope]] %||% environment(f)
+  if (identical(scopes[[helper$scope]], environment(f))) scopes
+}
+
 # The environments of a plan's scopes, or the name of a function that is not the compiled one.
 plan_scopes <- function(plan, frame, memory) {
   home <- parent.env(frame)
-  borrowed <- c(frame, vector("list", plan$scopes - 1L))
+  scopes <- c(frame, vector("list", plan$scopes - 1L))
   for (helper in plan$helpers) {
-    is_own <- !plan$borrows || (helper$name %in% plan$own && !helper$is_given)
-    f <- find_helper(helper, (if (!is_own || helper$from == 1L) borrowed[[helper$from]]) %||% home)
-    if (!is_own && !is.na(helper$scope) && typeof(f) == "closure") {
-      borrowed[[helper$scope]] <- borrowed[[helper$scope]] %||% environment(f)
-      if (!identical(borrowed[[helper$scope]], environment(f))) f <- NULL
-    }
+    is_own <- !plan$borrows | (helper$name %in% plan$own & !helper$is_given)
+    f <- find_helper(helper, (if (!is_own | helper$from == 1L) scopes[[helper$from]]) %||% home)
     if (!is_as_compiled(f, helper, memory)) {
       return(helper$name)
     }
+    if (!is_own) scopes <- with_borrowed(scopes, helper, f)
+    if (is.null(scopes)) {
+      return(helper$name)
+    }
   }
-  envs <- lapply(borrowed[-1L], function(env) if (is.null(env)) home else shared_scope(env, plan$own, home))
+  envs <- lapply(scopes[-1L], shared_scope, plan$own, home)
   Find(is.character, envs) %||% c(frame, envs)
 }
 

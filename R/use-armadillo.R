@@ -16,8 +16,8 @@
 #'
 #' With `functions`, it also adds those as [create_package()] does, and runs [update_package()]. If
 #' the package has such a function already, as when you translated it from there, that is an error
-#' unless `overwrite` is `TRUE`. Then its definition is replaced where it stands, its help and export
-#' stay as they are, and the new test keeps the original. If anything is refused, nothing changes.
+#' unless `overwrite` is `TRUE`. Then its definition is replaced where it stands, its help and
+#' export stay, and the new test keeps the original. If anything is refused, nothing changes.
 #'
 #' @param path A string: the package's folder.
 #' @param functions A named list of functions that [arma_translate()] returned.

@@ -38,6 +38,7 @@ case that its C++ does not cover, runs in R, and a message names the line.
 \code{vignette("translate")} lists what is compiled.
 
 The function can be saved with \code{\link[=saveRDS]{saveRDS()}} or sent to a worker, as those of \code{\link[=arma_source]{arma_source()}} can.
+It keeps the example's data, up to 1 MB, for the test that \code{\link[=create_package]{create_package()}} writes.
 }
 
 \examples{
@@ -55,4 +56,8 @@ fast
 }
 \dontshow{arma_cache_clear()
 Sys.setenv(ARMABRIDGE_CACHE_DIR = old)}
+}
+\seealso{
+\code{\link[=create_package]{create_package()}} and \code{\link[=use_armadillo]{use_armadillo()}} put the function in a package, and
+\code{\link[=arma_write_cpp]{arma_write_cpp()}} writes its C++ to a file.
 }

@@ -5,7 +5,7 @@
 \alias{pkg_template}
 \title{Start a package that uses Armadillo}
 \usage{
-create_package(path, name = NULL, files = character())
+create_package(path, name = NULL, files = character(), functions = list())
 
 pkg_template(path, pkgname = NULL)
 }
@@ -19,17 +19,38 @@ have ASCII letters, digits and at most one dot.}
 \code{src}, with the local headers that they include and the source files beside those headers.
 Macros that configure Armadillo or armabridge move to \verb{src/<name>_macros.h}, which every file
 then reads.}
+
+\item{functions}{A named list of functions that \code{\link[=arma_translate]{arma_translate()}} returned. The names are those
+that they get in the package.}
 }
 \value{
 The package's path, invisibly.
 }
 \description{
-Creates a package that installs and passes \verb{R CMD check} as it is. With \code{files}, it holds your
-C++ code, and each registered function is exported, with its C++ defaults and a help page from
-the \verb{//'} roxygen comments above it. Otherwise it holds a least-squares example with a test.
-After an edit, run \code{\link[=update_package]{update_package()}}. \code{pkg_template()} is the same function under the name that
-cpp11armadillo gives it.
+Creates a package that installs and passes \verb{R CMD check} as it is. With \code{functions}, it holds
+what \code{\link[=arma_translate]{arma_translate()}} made of your R functions. With \code{files}, it holds your C++ code, and each
+registered function is exported, with its C++ defaults and a help page from the \verb{//'} roxygen
+comments above it. With neither, it holds a least-squares example with a test. After an edit, run
+\code{\link[=update_package]{update_package()}}. \code{pkg_template()} is the same function under the name that cpp11armadillo
+gives it.
 }
+\section{Translated functions}{
+
+Each is exported, with the R that is left in \verb{R/<name>.R}, its loops in \verb{src/<name>.cpp}, a help
+page to fill in, and a test that compares it with the original on the example, whose data go into
+the package. Your functions and global variables that it uses are copied as they are now, and
+other packages' functions are imported. The package never loads armabridge.
+
+It has the C++ for every type of input that you have called the function with, and compiles no
+more. It also takes integers for doubles and the reverse, through a second C++ function if R
+treats them differently, and names that do not reach the result. Anything else is an error that quotes the line. So before
+you make the package, call the function once on each kind of input that it should take. If a part
+of a loop runs in R, call it at full size too: a loop that then gains nothing is left in R.
+
+A loop that calls a function which the caller gives is compiled for the example's function only,
+and runs in R for any other.
+}
+
 \examples{
 path <- create_package(file.path(tempfile(), "mymodels"))
 list.files(path, recursive = TRUE)

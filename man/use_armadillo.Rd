@@ -4,10 +4,15 @@
 \alias{use_armadillo}
 \title{Set up an existing package for Armadillo}
 \usage{
-use_armadillo(path = ".")
+use_armadillo(path = ".", functions = list(), overwrite = FALSE)
 }
 \arguments{
 \item{path}{A string: the package's folder.}
+
+\item{functions}{A named list of functions that \code{\link[=arma_translate]{arma_translate()}} returned.}
+
+\item{overwrite}{A logical: whether those functions and their helpers may replace the package's
+own of the same names, and the files that an earlier call wrote for them.}
 }
 \value{
 The files that were changed, as a character vector, invisibly.
@@ -29,6 +34,11 @@ In a package that includes \code{RcppArmadillo.h}, it also adds the macro that k
 a matrix, and lists what is left to change; see \code{vignette("moving", "armabridge")}.
 
 Then \code{\link[=update_package]{update_package()}} writes the code through which R calls your functions.
+
+With \code{functions}, it also adds those as \code{\link[=create_package]{create_package()}} does, and runs \code{\link[=update_package]{update_package()}}. If
+the package has such a function already, as when you translated it from there, that is an error
+unless \code{overwrite} is \code{TRUE}. Then its definition is replaced where it stands, its help and export
+stay as they are, and the new test keeps the original. If anything is refused, nothing changes.
 }
 \examples{
 path <- file.path(tempfile(), "existing")

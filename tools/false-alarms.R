@@ -1,24 +1,27 @@
 # Runs the tests of the worked examples and of the clients under arma_check(), for tools/harden.R.
 
-# Tests of addresses, and those that start another R, fail here. Only a finding counts, and that
-# enough tests passed to show that the code ran.
+# The tests that cannot pass there, by the reason. Any other must.
+unfit_tests <- list(
+)
+
 runs_without_alarm <- function(filter, package = NULL) {
-  passed <- tryCatch(
+  results <- tryCatch(
     armabridge::arma_check(package = package, {
       results <- testthat::test_dir(
         file.path("tests", "testthat"), filter,
-        reporter = "silent", package = "armabridge", load_package = "installed",
+        reporter = "check", package = "armabridge", load_package = "installed",
         stop_on_failure = FALSE
       )
-      with(as.data.frame(results), failed == 0L & !error & !skipped)
+      as.data.frame(results)[c("test", "failed", "error", "skipped")]
     }),
-    armabridge_error_check = function(finding) {
-      cat(finding$report, "\n")
-      FALSE
-    }
+    armabridge_error_check = function(finding) cat(finding$report, "\n")
   )
+  passed <- results$failed == 0L & !results$error & !results$skipped
+  is_unfit <- results$test %in% unlist(unfit_tests)
   cat(sprintf("%s: %d of %d tests passed.\n", filter, sum(passed), length(passed)))
-  mean(passed) > 0.5
+  cat(sprintf("FAILED: %s\n", results$test[!passed & !is_unfit]), sep = "")
+  cat(sprintf("PASSED, but listed as unfit: %s\n", results$test[passed & is_unfit]), sep = "")
+  any(passed) && all(passed != is_unfit)
 }
 
 check_false_alarms <- function() {

@@ -4,6 +4,7 @@
 source(file.path("tools", "dependencies.R"))
 source(file.path("tools", "run-tests.R"))
 source(file.path("tools", "compile.R"))
+source(file.path("tools", "bundled.R"))
 source(file.path("tools", "false-alarms.R"))
 source(file.path("tools", "kernels.R"))
 source(file.path("tools", "lapack.R"))
@@ -155,6 +156,7 @@ parts <- list(
   ports = check_ports,
   debian = check_debian_versions,
   "debian-13" = check_new_debian,
+  bundled = check_bundled_r,
   released = check_released,
   cran = check_as_cran,
   installs = check_installs

@@ -1,10 +1,11 @@
 # Runs the tests in a Debian 13 root, with its R and g++, for tools/harden.R. Needs root.
 
-# The mirror that this machine's apt uses.
-debian_mirror <- function() {
-  args <- c("indextargets", "--format", "$(REPO_URI)", "Label: Debian")
-  system2("apt-get", shQuote(args), stdout = TRUE)[[1L]]
+# A field of the first of Debian's indexes that this machine's apt uses.
+debian_target <- function(field) {
+  system2("apt-get", shQuote(c("indextargets", "--format", field, "Label: Debian")), TRUE)[[1L]]
 }
+
+debian_mirror <- function() debian_target("$(REPO_URI)")
 
 # The mounts are private to the command, so none is left behind when the root is removed.
 run_in_root <- function(root, command) {

@@ -3,7 +3,8 @@
 # These start first: they build what the others share, or take longest.
 first_tests <- c(
   "signatures", "inline", "packages", "check", "package-files", "check-findings", "kernels",
-  "standalone", "with-kernels", "installation", "cache", "examples", "mistakes", "rmath", "platforms"
+  "standalone", "with-kernels", "installation", "cache", "examples", "mistakes", "rmath",
+  "platforms"
 )
 
 start_test_file <- function(name, shared) {

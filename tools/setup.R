@@ -1,4 +1,4 @@
-# Installs armabridge and whatever it needs, then compiles and runs a regression. With
+# Installs armabridge and whatever it needs, then compiles a regression and translates a loop. With
 # `--manual`, the vignettes are built and installed too.
 
 source(file.path("tools", "dependencies.R"))
@@ -13,3 +13,11 @@ ols <- armabridge::arma_function("
 ")
 x <- armabridge::mtcars_mat$x[, c("wt", "cyl4", "cyl6", "cyl8")]
 print(round(stats::setNames(ols(x, armabridge::mtcars_mat$y), colnames(x)), 2L))
+
+smooth <- function(x, weight) {
+  for (t in 2:length(x)) x[t] <- weight * x[t] + (1 - weight) * x[t - 1]
+  x
+}
+x <- stats::rnorm(1e6)
+fast <- armabridge::arma_translate(smooth(x, 0.3))
+print(fast)

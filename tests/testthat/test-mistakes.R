@@ -91,7 +91,7 @@ test_that("R's names get their twins in place of the compiler's guess, and the t
   failure <- expect_error(define("void f", start, sprintf("%s;", calls), "}"))
   text <- conditionMessage(failure)
   expect_no_match(text, "did you mean|kernels::|Write arma:: before")
-  expect_match(text, "R's `dgamma(x, shape, rate)` is `R::dgamma(x, shape, 1.0 / rate)`", fixed = TRUE)
+  expect_match(text, "shape, rate)` is `R::dgamma(x, shape, 1.0 / rate)`", fixed = TRUE)
   expect_match(text, "#include <armabridge/r_rules.hpp>", fixed = TRUE)
 
   hints <- grep("^i R's", split_lines(text), value = TRUE)

@@ -133,21 +133,21 @@ test_that("sample() and rmultinom() agree with R's", {
 test_that("sample() and rmultinom() leave R's stream where R does, and refuse what R refuses", {
   cpp <- client()
   then <- function(drawn) list(as.double(drawn), stats::runif(1L))
-  for (kind in c("Rejection", "Rounding")) {
+  agree <- function(kind, n, size, is_weighted) {
     seeded_as <- function(code) {
       suppressWarnings(withr::with_seed(3L, then(code), .rng_sample_kind = kind))
     }
-    for (n in c(7L, 200L, 201L, 70000L)) {
-      for (size in c(0L, 1L, 5L)) {
-        for (prob in list(NULL, seq_len(n) %% 3L)) {
-          expect_identical(
-            seeded_as(cpp$sample_positions(n, size, size == 5L, as.double(prob))),
-            seeded_as(sample.int(n, size, size == 5L, prob))
-          )
-        }
-      }
-    }
+    prob <- if (is_weighted) seq_len(n) %% 3L
+    expect_identical(
+      seeded_as(cpp$sample_positions(n, size, size == 5L, as.double(prob))),
+      seeded_as(sample.int(n, size, size == 5L, prob))
+    )
   }
+  cases <- expand.grid(
+    kind = c("Rejection", "Rounding"), n = c(7L, 200L, 201L, 70000L), size = c(0L, 1L, 5L),
+    is_weighted = c(FALSE, TRUE), stringsAsFactors = FALSE
+  )
+  .mapply(agree, cases, NULL)
   for (prob in list(c(1, NA), c(1, -1), c(0, 0), c(1, Inf), 1)) {
     expect_error(cpp$sample_positions(2L, 1L, TRUE, prob), "probabilit")
     if (length(prob) == 2L) expect_error(cpp$multinomial(1L, 3L, prob), "probabilit")

@@ -125,7 +125,9 @@ test_that("the file's C++ can be edited, and a changed helper is noticed", {
   expect_equal(env$climb_cpp(function(x) 3 - x, 2), 3 * (1 - 0.5^2))
 
   quietly(source(arma_write_cpp(functions$sampler, file, "mine", overwrite = TRUE)[[2L]], env))
-  expect_equal(outcome_of(env$mine, list(1:3))$value[1L], outcome_of(script$sampler, list(1:3))$value[1L])
+  chain_of <- function(f) outcome_of(f, list(1:3))$value$chain
+  expect_equal(dim(chain_of(env$mine)), c(20L, 2L))
+  expect_equal(chain_of(env$mine), chain_of(script$sampler))
   env$halve <- function(z) z / 3
   expect_error(env$mine(1:3), "`halve` is not the function that is compiled into it's mine.cpp")
   rm("halve", envir = env)
@@ -160,7 +162,8 @@ test_that("an existing package's own function is replaced only on request, and w
   expect_no_match(lines_in(path, "R/sampler-helpers.R"), "halve")
   expect_no_match(lines_in(path, "NAMESPACE"), "export(sampler)", fixed = TRUE)
   expect_false(file.exists(file.path(path, "src", "code.cpp")))
-  expect_setequal(scan(text = read_field(path, "Collate"), what = "", quiet = TRUE), dir(file.path(path, "R")))
+  collated <- scan(text = read_field(path, "Collate"), what = "", quiet = TRUE)
+  expect_setequal(collated, dir(file.path(path, "R")))
 
   quietly(use_armadillo(path, functions["powers"]))
   expect_true("export(powers)" %in% lines_in(path, "NAMESPACE"))
