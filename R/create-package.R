@@ -10,8 +10,8 @@
 #' @section Translated functions:
 #' Each is exported, with the R that is left in `R/<name>.R`, its loops in `src/<name>.cpp`, a help
 #' page to fill in, and a test that compares it with the original on the example, whose data go into
-#' the package. Your functions and global variables that it uses are copied as they are now, and
-#' other packages' functions are imported. The package never loads armabridge.
+#' the package. Your functions, methods and global variables that it uses are copied as they are
+#' now, and other packages' functions are imported. The package never loads armabridge.
 #'
 #' It has the C++ for every type of input that you have called the function with, and compiles no
 #' more. It also takes integers for doubles and the reverse, through a second C++ function if R

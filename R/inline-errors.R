@@ -90,7 +90,8 @@ toolchain_hints <- stats::setNames(
 
 # The hints whose name, a regular expression, matches one of the lines.
 matching_hints <- function(hints, lines) {
-  unname(hints[vapply(names(hints), function(pattern) any(grepl(pattern, lines)), NA)])
+  matches <- function(pattern) any(grepl(pattern, lines, perl = TRUE))
+  unname(hints[vapply(names(hints), matches, NA)])
 }
 
 abort_compilation <- function(program, log) {

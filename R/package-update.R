@@ -77,8 +77,7 @@ assigned_names <- function(code) {
 # This is no error, as a package may replace a generated function on purpose.
 warn_about_hidden_names <- function(root) {
   registered <- registered_functions(package_signatures(package_sources(root)))
-  files <- file.path("R", list.files(file.path(root, "R"), "[.][RrSsq]$"))
-  for (file in setdiff(files, c("R/cpp11.R", exports_file))) {
+  for (file in setdiff(r_files(root), c("R/cpp11.R", exports_file))) {
     code <- tryCatch(str2expression(read_text(file.path(root, file))), error = function(e) NULL)
     for (each in registered[intersect(names(registered), unlist(lapply(code, assigned_names)))]) {
       warning(

@@ -95,7 +95,7 @@ definitions_of <- function(objects, home, owner) {
         if (inherits(x, "arma_function")) {
           "Put its C++ in the package first."
         } else {
-          "Pass it as an argument, and translate the function again."
+          "Pass it as an argument and translate again; or if it is only left over, remove it."
         }
       )
     }

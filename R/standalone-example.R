@@ -52,7 +52,9 @@ help_comments <- function(build, example) {
   c(
     sprintf("The function %s", build$name), "", "Say here what it does.", "",
     sprintf("@param %s Describe this argument.", args), "@return Describe the result.",
-    if (!is.null(code)) c("@examples", gsub("@", "@@", code, fixed = TRUE)), "@export"
+    if (!is.null(code)) c("@examples", gsub("@", "@@", code, fixed = TRUE)),
+    # roxygen would take a name such as mean.boot for a method.
+    paste("@export", if (grepl(".", build$name, fixed = TRUE)) build$name)
   )
 }
 

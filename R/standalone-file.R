@@ -2,7 +2,7 @@
 #'
 #' Writes the C++ of the loops to `file`, and beside it `<name>.R`, with the R that is left. Run
 #' that with [source()], now and after each edit: it compiles the C++, and defines the function
-#' `name`. Your helpers and global variables are looked up when it runs, as before.
+#' `name` and nothing else. Your helpers and global variables are looked up when it runs.
 #'
 #' That function is never translated again, so your edits always count. It has the C++ for the types
 #' of input that you have called `f` with. Other input is converted where R is sure to give the
@@ -44,9 +44,11 @@ arma_write_cpp <- function(f, file, name = NULL, overwrite = FALSE) {
   is_global <- vapply(build$needs$holders, identical, NA, globalenv())
   script <- c(
     r_comment("Run this file with source() after each edit to ", names[[1L]], "."),
-    sprintf("armabridge::arma_source(%s)", ascii_string(file)), "", standalone_function(build),
+    sprintf("%s <- local({", name), "", sprintf("armabridge::arma_source(%s)", ascii_string(file)),
+    "", standalone_function(build),
     with_gaps(definitions_of(build$needs$objects[!is_global], build$needs$home, name)), "",
-    "# What each loop takes and gives back.", standalone_plans(build)[-1L], "", standalone_runner()
+    "# What each loop takes and gives back.", standalone_plans(build)[-1L], "", standalone_runner(),
+    "", name, "})"
   )
   files <- lapply(list(standalone_cpp(build), with_ascii_strings(script)), lines_to_bytes)
   apply_changes(absolute_path(dirname(file)), stats::setNames(files, names))

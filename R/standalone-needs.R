@@ -1,80 +1,5 @@
 # The objects outside a function that it needs, and which must therefore travel with it.
 
-note_use <- function(uses, role, names) uses[[role]] <- union(uses[[role]], names)
-
-# Functions run after the code around them, so they see all of its variables.
-walk_function <- function(uses, formals, body, bound) {
-  outer <- c(bound, uses$later)
-  inner <- c(outer, names(formals))
-  around <- mget(c("later", "outer"), uses)
-  list2env(list(later = targets_in(body), outer = outer), uses)
-  for (default in parts_of(formals)) walk_uses(uses, default, c(inner, uses$later))
-  walk_uses(uses, body, inner)
-  list2env(around, uses)
-  bound
-}
-
-walk_assignment <- function(uses, code, bound) {
-  bound <- walk_uses(uses, code[[3L]], bound)
-  target <- code[[2L]]
-  name <- target_of(target)
-  if (is.call(target)) walk_uses(uses, target, bound)
-  while (is.call(target) && length(target) > 1L) {
-    note_use(uses, "functions", setdiff(paste0(head_of(target), "<-"), bound))
-    target <- target[[2L]]
-  }
-  if (head_of(code) != "<<-") {
-    return(c(bound, name))
-  }
-  for (role in c("changed", "variables")) note_use(uses, role, setdiff(name, uses$outer))
-  bound
-}
-
-walk_call <- function(uses, code, bound) {
-  head <- head_of(code)
-  if (nzchar(head)) note_use(uses, if (head %in% bound) "hidden" else "functions", head)
-  if (head %in% c("library", "require") && length(code) > 1L && !is.call(code[[2L]])) {
-    note_use(uses, "packages", as.character(code[[2L]]))
-    return(bound)
-  }
-  parts <- parts_of(if (head %in% c("$", "@")) code[1:2] else code)
-  for (part in if (nzchar(head)) parts[-1L] else parts) bound <- walk_uses(uses, part, bound)
-  bound
-}
-
-# Notes the names that the code reads before any line assigns them. Returns those assigned.
-walk_uses <- function(uses, code, bound) {
-  if (is.name(code)) note_use(uses, "variables", setdiff(as.character(code), bound))
-  if (is.character(code)) note_use(uses, "strings", setdiff(code, c(bound, "", NA)))
-  if (!is.call(code)) {
-    return(bound)
-  }
-  switch(head_of(code),
-    "function" = walk_function(uses, code[[2L]], code[[3L]], bound),
-    "<-" = ,
-    "=" = ,
-    "<<-" = walk_assignment(uses, code, bound),
-    "for" = {
-      bound <- walk_uses(uses, code[[3L]], bound)
-      walk_uses(uses, code[[4L]], c(bound, as.character(code[[2L]]), targets_in(code[[4L]], "for")))
-    },
-    "::" = ,
-    ":::" = {
-      note_use(uses, "packages", as.character(code[[2L]]))
-      bound
-    },
-    walk_call(uses, code, bound)
-  )
-}
-
-# The `variables`, `functions`, `strings` and `packages` that the code names, the variables outside
-# that are `changed`, and the functions that one of its own variables may have `hidden`.
-free_names <- function(code, bound = character()) {
-  uses <- list2env(list(later = character(), outer = character()), parent = emptyenv())
-  walk_uses(uses, code, bound)
-  as.list(uses)
-}
-
 function_code <- function(f) call("function", formals(f), body(f))
 
 # A translated function travels as its original.
@@ -134,39 +59,84 @@ add_object <- function(needs, name, holder) {
   }
 }
 
+# Without the user's variable of that name, R would read other data in silence, such as `pi`.
+hides_data <- function(name, holder) {
+  above <- holder_of(name, parent.env(holder), "any")
+  !is.null(above) && !is.function(above[[name]])
+}
+
+add_outside <- function(needs, name, holder, package, role) {
+  field <- if (package == "base") "base" else if (is.function(holder[[name]])) "imports" else "data"
+  if (role == "hidden" && field == "base") {
+    return(invisible())
+  }
+  needs[[field]][[name]] <- package
+  if (role != "hidden") note_use(needs, paste0("outside_", role), name)
+}
+
 add_name <- function(needs, name, env, role) {
-  is_certain <- role %in% c("variables", "functions")
-  holder <- holder_of(name, env, if (role == "variables") "any" else "function")
+  holder <- holder_of(name, env, if (role %in% c("variables", "unsure")) "any" else "function")
   package <- if (!is.null(holder)) provider_of(name, holder, needs$home)
   if (is.null(holder)) {
-    if (is_certain) needs$unknown <- union(needs$unknown, name)
-  } else if (is.null(package)) {
-    if (role != "hidden") add_object(needs, name, holder)
-  } else if (package != "base" && role != "strings") {
-    field <- if (is.function(holder[[name]])) "imports" else "data"
-    needs[[field]][[name]] <- package
+    if (role %in% c("variables", "functions")) note_use(needs, "unknown", name)
+  } else if (!is.null(package)) {
+    if (!role %in% c("strings", "unsure")) add_outside(needs, name, holder, package, role)
+  } else if (switch(role, hidden = FALSE, unsure = hides_data(name, holder), TRUE)) {
+    add_object(needs, name, holder)
   }
+}
+
+# The user's methods for a class that the code names.
+add_methods <- function(needs, class, env) {
+  holders <- unique(c(env, topenv(env)))
+  for (holder in Filter(function(each) is.null(provider_of("", each, needs$home)), holders)) {
+    for (name in names(holder)[endsWith(names(holder), paste0(".", class))]) {
+      generic <- substr(name, 1L, nchar(name) - nchar(class) - 1L)
+      if (!is_method(name, generic, class, holder)) next
+      needs$methods[[name]] <- c(generic, class)
+      add_object(needs, name, holder)
+      if (!generic %in% c("Math", "Ops", "Summary")) add_name(needs, generic, holder, "functions")
+    }
+  }
+}
+
+is_method <- function(name, generic, class, env) {
+  is.function(env[[name]]) && nzchar(generic) &&
+    suppressWarnings(utils::isS3method(f = generic, class = class, envir = env))
 }
 
 add_needs <- function(needs, code, env, bound = character()) {
   uses <- free_names(code, bound)
-  for (role in c("variables", "functions", "strings", "hidden")) {
-    for (name in setdiff(uses[[role]], "...")) add_name(needs, name, env, role)
+  is_dots <- uses$variables %in% "..." | is_dot(uses$variables)
+  uses$variables <- uses$variables[!is_dots]
+  for (role in c("variables", "functions", "strings", "hidden", "unsure")) {
+    for (name in uses[[role]]) add_name(needs, name, env, role)
   }
-  needs$packages <- union(needs$packages, setdiff(uses$packages, "base"))
-  needs$changed <- union(needs$changed, uses$changed)
+  for (class in uses$strings) add_methods(needs, class, env)
+  note_use(needs, "packages", setdiff(uses$packages, "base"))
+  note_use(needs, "changed", uses$changed)
+  needs$has_dots <- needs$has_dots || any(is_dots)
   needs
 }
 
-# What the code needs from `env`: the user's `objects` with their `holders`, the packages of its
-# `imports` and `data` by name, other `packages`, and the names that are `unknown`, `changed` by
-# `<<-`, or `clashes` between two objects.
+# The names among `objects` that would take the place of these. A call passes over plain data.
+hidden_by <- function(objects, variables, functions) {
+  c(intersect(names(objects), variables), intersect(names(Filter(is.function, objects)), functions))
+}
+
+# What the code needs from `env`: the user's `objects` with their `holders`, among them `methods`;
+# the package of each name from `base`, of its `imports` and of `data`, which are also listed as
+# `outside_variables` and `outside_functions`; other `packages`; whether it `has_dots` of another
+# function's; and the names that are `unknown`, `changed` by `<<-`, or `clashes` of two objects.
 find_needs <- function(code, env, bound = character()) {
   needs <- list2env(parent = emptyenv(), list(
-    home = topenv(env), objects = list(), holders = list(), imports = character(),
-    data = character()
+    home = topenv(env), objects = list(), holders = list(), methods = list(), base = character(),
+    imports = character(), data = character(), has_dots = FALSE
   ))
-  as.list(add_needs(needs, code, env, bound))
+  add_needs(needs, code, env, bound)
+  hidden <- hidden_by(needs$objects, needs$outside_variables, needs$outside_functions)
+  note_use(needs, "clashes", hidden)
+  as.list(needs)
 }
 
 # A translated function keeps an example's data up to this many bytes.

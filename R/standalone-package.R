@@ -19,14 +19,12 @@ check_functions <- function(functions) {
 
 # The `file`, the `ref` and the `code` of the statement that defines `name`, or NULL.
 find_definition <- function(root, name) {
-  for (file in file.path("R", list.files(file.path(root, "R"), "[.][RrSsq]$"))) {
-    lines <- read_text(file.path(root, file))
-    code <- tryCatch(parse_lines(lines), error = function(e) {
-      abort("package", sprintf("R cannot read %s: %s", file, conditionMessage(e)))
-    })
+  for (file in r_files(root)) {
+    code <- parse_package_file(root, file)
     for (i in rev(seq_along(code))) {
       if (name %in% assigned_names(code[[i]])) {
-        return(list(file = file, ref = attr(parse_spans(lines), "srcref")[[i]], code = code[[i]]))
+        refs <- attr(parse_spans(read_text(file.path(root, file))), "srcref")
+        return(list(file = file, ref = refs[[i]], code = code[[i]]))
       }
     }
   }
@@ -68,29 +66,13 @@ missing_objects <- function(root, build, functions) {
   objects[!names(objects) %in% there]
 }
 
-# A package has one namespace for all that its functions use.
-refuse_namesakes <- function(builds) {
-  objects <- lapply(builds, function(build) build$state$original)
-  for (build in builds) {
-    used <- build$needs$objects
-    for (name in intersect(names(used), names(objects))) {
-      if (identical(used[[name]], objects[[name]], ignore.environment = TRUE)) next
-      abort(
-        "name", sprintf("%s() uses another `%s` than the package would have.", build$name, name),
-        "Rename one of them."
-      )
-    }
-    objects[names(used)] <- used
-  }
-}
-
 owned_name <- function(root, name) if (!is.null(find_definition(root, name))) name
 
 registered_names <- function(root) {
   names(registered_functions(package_signatures(package_sources(root))))
 }
 
-refuse_unpackable <- function(root, build, overwrite) {
+refuse_unpackable <- function(root, build) {
   for (name in build$needs$changed) {
     abort(
       "standalone",
@@ -106,14 +88,14 @@ refuse_unpackable <- function(root, build, overwrite) {
 }
 
 # Returns the names of the variables that were copied.
-put_objects <- function(root, build, functions, overwrite) {
-  objects <- missing_objects(root, build, functions)
+put_objects <- function(root, build, objects, overwrite) {
   definitions <- definitions_of(objects, build$needs$home, build$name)
   data <- build$needs$data[lengths(lapply(names(build$needs$data), owned_name, root = root)) == 0L]
   definitions[names(data)] <- as.list(qualified_definitions(data))
   for (name in names(definitions)) {
     file <- translation_paths(build$name)$helpers
-    put_definition(root, name, definitions[[name]], file, overwrite)
+    tag <- if (name %in% names(build$needs$methods)) "#' @export"
+    put_definition(root, name, definitions[[name]], file, overwrite, tag)
   }
   names(Filter(Negate(is.function), objects))
 }
@@ -153,12 +135,39 @@ add_to_collate <- function(lines, root) {
   set_field(lines, "Collate", paste0("'", files, "'", collapse = " "))
 }
 
+method_directive <- function(parts) {
+  parts <- ifelse(make.names(parts) == parts, parts, encodeString(parts, quote = "\""))
+  sprintf("S3method(%s,%s)", parts[[1L]], parts[[2L]])
+}
+
+# What will not work as the user may expect, or will draw a remark from R CMD check.
+package_notes <- function(build, copied) {
+  called <- build$needs$outside_functions
+  names <- mentioned(function_code(build$state$original))
+  wide <- intersect(all.names(body(build$state$original)), names[is_wide(names)])
+  sprintf("%s() %s", build$name, c(
+    if (length(copied) > 0L) {
+      sprintf("reads %s, now copied into the package.", toString(sprintf("`%s`", copied)))
+    },
+    sprintf(
+      "calls %s(). A global variable that only this finds is not in the package.",
+      intersect(called, c("get", "get0", "mget", "eval", "exists", "match.fun"))
+    ),
+    sprintf(
+      "calls %s(). What it needs is imported now, so remove that line for R CMD check.",
+      intersect(called, c("library", "require"))
+    ),
+    sprintf("has the name `%s`, and R CMD check wants names in ASCII.", utils::head(wide, 1L))
+  ))
+}
+
 declare_needs <- function(root, build, example, is_new) {
   needs <- build$needs
   imports <- needs$imports[needs$imports != package_name(root)]
   directives <- c(
     if (is_new) sprintf("export(%s)", build$name),
-    sprintf("importFrom(%s,%s)", imports, import_names(imports))
+    sprintf("importFrom(%s,%s)", imports, import_names(imports)),
+    vapply(needs$methods, method_directive, "", USE.NAMES = FALSE)
   )
   takes_values <- any(grepl("armabridge::r::value", standalone_cpp(build), fixed = TRUE))
   apply_changes(root, c(
@@ -188,7 +197,9 @@ translation_paths <- function(name) {
 add_translation <- function(build, root, functions, overwrite) {
   name <- build$name
   paths <- translation_paths(name)
-  refuse_unpackable(root, build, overwrite)
+  refuse_unpackable(root, build)
+  added <- missing_objects(root, build, functions)
+  refuse_hiding(root, `[[<-`(added, name, build$state$original))
   example <- example_parts(build)
   files <- standalone_test(build, example, paths$test)
   files[[paths$cpp]] <- lines_to_bytes(standalone_cpp(build))
@@ -202,10 +213,28 @@ add_translation <- function(build, root, functions, overwrite) {
     files[[paths$help]] <- lines_to_bytes(standalone_help(build, comments, paths$r))
   }
   apply_changes(root, files)
-  copied <- put_objects(root, build, functions, overwrite)
+  copied <- put_objects(root, build, added, overwrite)
+  refuse_being_hidden(root, build)
   declare_needs(root, build, example, is_new)
-  copied <- if (length(copied) > 0L) toString(sprintf("`%s`", copied))
-  c(sprintf("%s() reads %s, now copied into the package.", name, copied), build$notes)
+  c(package_notes(build, copied), build$notes)
+}
+
+# A function whose C++ holds a copy of another of the `builds` finds that one as it is packaged.
+among_packaged <- function(build, builds) {
+  for (plan in names(build$plans)) {
+    helpers <- build$plans[[plan]]$helpers
+    for (i in seq_along(helpers)) {
+      other <- if (helpers[[i]]$name %in% names(build$needs$objects)) builds[[helpers[[i]]$name]]
+      if (is.null(other) || helpers[[i]]$is_given) next
+      code <- call("function", other$state$formals, other$body)
+      build$plans[[plan]]$helpers[[i]]$code <- paste(language_lines(code), collapse = "\n")
+      build$notes <- union(build$notes, sprintf(
+        "%s has its own copy of %s(), which an edit to %s does not reach.", build$source,
+        other$name, other$source
+      ))
+    }
+  }
+  build
 }
 
 add_translations <- function(root, functions, overwrite = FALSE) {
@@ -214,6 +243,7 @@ add_translations <- function(root, functions, overwrite = FALSE) {
     build_standalone(f, name, paths$cpp, paths$plans, compile_versions)
   })
   refuse_namesakes(builds)
+  builds <- lapply(builds, among_packaged, builds)
   refuse_own_files(root, runner_file)
   write_lines(c(runner_notice, "", standalone_runner()), file.path(root, runner_file))
   if (!file.exists(file.path(root, "tests", "testthat.R"))) {

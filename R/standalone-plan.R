@@ -1,11 +1,13 @@
 # Turning a translated function into C++, plans and the R that is left, which need no translator.
 # R/standalone-run.R describes a plan.
 
+has_compiled_loop <- function(code) any(loop_entries %in% all.names(code))
+
 # The code of a function that the C++ holds, or NULL for one that it has R call by name.
 helper_code <- function(helper) {
   if (!is.na(helper$scope)) {
     code <- call("function", helper$definition[[1L]], helper$definition[[2L]])
-    return(paste(language_lines(code), collapse = "\n"))
+    return(if (!has_compiled_loop(code)) paste(language_lines(code), collapse = "\n"))
   }
   is_same <- function(name) identical(definition_of(stock_function(name)), helper$definition)
   name <- if (!is.null(helper$definition)) Find(is_same, stock_names())
@@ -31,7 +33,7 @@ is_current <- function(survey, state, objects) {
     f <- objects[[helper$name]]
     if (!is.null(helper$field)) f <- f[[helper$field]]
     is.null(f) || is.na(helper$scope) || identical(definition_of(f), helper$definition) ||
-      ".compiled_loop" %in% all.names(helper$definition[[2L]])
+      has_compiled_loop(helper$definition[[2L]])
   }))
 }
 
@@ -112,10 +114,10 @@ add_plan <- function(build, number) {
     )
     versions[[i]]$twin <- if (i > 1L) versions[[1L]]$routine
     build$versions <- c(build$versions, versions[i])
-    left <- vapply(versions[[i]]$left, describe_obstacle, "", survey = survey)
-    build$notes <- union(build$notes, sprintf("It is an error to reach this. %s", left))
   }
-  build$notes <- union(build$notes, lines_calling_r(survey, NULL))
+  left <- lapply(versions, function(each) vapply(each$left, describe_obstacle, "", survey = survey))
+  left <- sprintf("It is an error to reach this. %s", Reduce(intersect, left))
+  build$notes <- union(build$notes, c(left, lines_calling_r(survey, NULL)))
   name <- paste0(".", versions[[1L]]$routine)
   build$plans[[name]] <- new_plan(build, survey, versions, helpers)
   name
@@ -162,6 +164,12 @@ build_standalone <- function(f, name, source, file, compile = NULL) {
     abort(
       "standalone", sprintf("%s() needs two objects that are both called `%s`.", name, clash),
       "Rename one, or pass it as an argument, and translate the function again."
+    )
+  }
+  if (build$needs$has_dots) {
+    abort(
+      "standalone", sprintf("%s() uses the `...` of the function that made it.", name),
+      "Keep those values in variables, and translate the function again."
     )
   }
   build$body <- planned_body(body(f), build)

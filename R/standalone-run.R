@@ -39,9 +39,8 @@ kind_words <- function(x) {
 }
 
 describe_kind <- function(words) {
-  if (any(c("object", "unset", "null") %in% words)) {
-    plain <- c(object = "a list or an object with a class", unset = "unset", null = "NULL")
-    return(plain[[intersect(names(plain), words)[[1L]]]])
+  if (any(c("object", "null") %in% words)) {
+    return(if ("object" %in% words) "a list or an object with a class" else "NULL")
   }
   types <- c(real = "double", integer = "integer", logical = "logical", character = "character")
   shapes <- c(array = "an array", matrix = "a matrix", vector = "a vector", one = "a single value")
@@ -59,6 +58,8 @@ describe_misfit <- function(plan, values, kinds) {
   label <- variable_label(names(values)[[at]])
   found <- if (identical(kinds[[at]], "unset")) {
     return(sprintf("`%s` %s", label, values[[at]]$why))
+  } else if (identical(wanted, "unset")) {
+    return(sprintf("`%s` has a value, which it never had before it was compiled", label))
   } else if (identical(setdiff(kinds[[at]], wanted), "labelled")) {
     return(sprintf("`%s` has names or other attributes, which %s() was not compiled for", label,
       plan$name
@@ -79,14 +80,13 @@ fits_kinds <- function(kinds, accepts) {
 
 code_fingerprint <- function(f) deparse(f, 500L, control = c("keepInteger", "keepNA", "digits17"))
 
-# Whether `f` is the function that the C++ holds a copy of, or that function compiled.
+# Whether `f` is the function that the C++ holds a copy of.
 is_as_compiled <- function(f, helper, memory) {
   if (is.function(f) && identical(definition_of(f), memory[[helper$code]])) {
     return(TRUE)
   }
   compiled <- eval(str2lang(helper$code), baseenv())
-  is_same <- identical(code_fingerprint(f), code_fingerprint(compiled)) ||
-    (is.function(f) && !isTRUE(helper$is_given) && ".run_loop" %in% all.names(body(f)))
+  is_same <- identical(code_fingerprint(f), code_fingerprint(compiled))
   if (is_same) memory[[helper$code]] <- definition_of(f)
   is_same
 }
@@ -212,8 +212,10 @@ run_plan <- function(plan) {
   kinds <- lapply(values, kind_words)
   version <- Find(function(each) all(fits_kinds(kinds, each$accepts)), plan$versions)
   if (is.null(version)) {
-    hint <- "Convert what you pass, as with as.numeric(), as.integer(), as.matrix() or unname()."
-    return(leave_plan(plan, describe_misfit(plan, values, kinds), hint))
+    return(leave_plan(plan, describe_misfit(plan, values, kinds), c(
+      "Convert what you pass, as with as.numeric(), as.matrix() or unname().",
+      "Its author can translate the original again, and call it like this before writing it out."
+    )))
   }
   result <- call_plan(plan, version, values, envs)
   if (!is.integer(result[[1L]])) report_failure(plan, version, result)

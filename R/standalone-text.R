@@ -45,13 +45,31 @@ assignment_lines <- function(name, lines) {
   c(paste(quoted_name(name), "<-", lines[[1L]]), lines[-1L])
 }
 
-# Another package's function goes by its name.
+has_closure <- function(x) {
+  parts <- c(if (is.list(x)) unclass(x), attributes(x))
+  typeof(x) == "closure" || any(vapply(parts, has_closure, NA))
+}
+
+list_lines <- function(x, home) {
+  items <- lapply(unclass(x), object_lines, home)
+  others <- attributes(x)[names(attributes(x)) != "names"]
+  if (any(lengths(items) == 0L) || has_closure(others)) {
+    return(NULL)
+  }
+  code <- as.call(c(quote(list), lapply(items, function(lines) str2expression(lines)[[1L]])))
+  language_lines(if (length(others) > 0L) as.call(c(quote(structure), code, others)) else code)
+}
+
+# Another package's function goes by its name, as its code may call that package's internals.
 object_lines <- function(x, home) {
   if (is_users(x, home)) {
     return(function_lines(x))
   }
-  if (typeof(x) != "closure") {
+  if (!has_closure(x)) {
     return(value_lines(x))
+  }
+  if (!is.function(x)) {
+    return(if (is.list(x)) list_lines(x, home))
   }
   package <- topenv(environment(x))
   name <- Find(function(name) identical(package[[name]], x), getNamespaceExports(package))
@@ -95,9 +113,10 @@ lines_with_body <- function(f, body) {
   if (reads_as(lines, code)) lines else language_lines(code)
 }
 
+is_wide <- function(text) grepl("[^\001-\177]", text, useBytes = TRUE)
+
 # R CMD check wants the strings of a package's code in ASCII.
 with_ascii_strings <- function(lines) {
-  is_wide <- function(text) grepl("[^\001-\177]", text, useBytes = TRUE)
   if (!any(is_wide(lines))) {
     return(lines)
   }

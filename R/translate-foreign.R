@@ -5,10 +5,11 @@ by_name <- c(
   "assign", "eval", "evalq", "eval.parent", "exists", "get", "get0", "mget", "rm", "remove", "ls",
   "objects", "delayedAssign", "makeActiveBinding", "attach", "load", "source"
 )
+loop_entries <- c(".compiled_loop", ".run_loop")
 of_the_call <- c(
-  "environment", "parent.frame", "sys.call", "sys.function", "sys.frame", "sys.frames", "nargs",
-  "match.call", "match.arg", "on.exit", "UseMethod", "NextMethod", "Recall", "substitute",
-  "missing", "browser", "return", "break", "next", "...length", "...elt", "...names"
+  loop_entries, "environment", "parent.frame", "sys.call", "sys.function", "sys.frame",
+  "sys.frames", "nargs", "match.call", "match.arg", "on.exit", "UseMethod", "NextMethod", "Recall",
+  "substitute", "missing", "browser", "return", "break", "next", "...length", "...elt", "...names"
 )
 
 check_self_contained <- function(code, why) {

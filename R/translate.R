@@ -97,6 +97,12 @@ example_function <- function(example, caller) {
   if (typeof(f) != "closure" || isS4(f) || inherits(f, "arma_function")) {
     abort("argument", sprintf("`%s` is not a function written in R.", one_line(head)), usage)
   }
+  if (".run_loop" %in% all.names(body(f))) {
+    abort(
+      "argument", sprintf("`%s` has compiled loops already.", one_line(head)),
+      "Translate the original. A package keeps that in the function's test, in tests/testthat."
+    )
+  }
   f
 }
 

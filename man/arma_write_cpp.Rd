@@ -21,7 +21,7 @@ The paths of the C++ file and the R file, as a character vector, invisibly.
 \description{
 Writes the C++ of the loops to \code{file}, and beside it \verb{<name>.R}, with the R that is left. Run
 that with \code{\link[=source]{source()}}, now and after each edit: it compiles the C++, and defines the function
-\code{name}. Your helpers and global variables are looked up when it runs, as before.
+\code{name} and nothing else. Your helpers and global variables are looked up when it runs.
 }
 \details{
 That function is never translated again, so your edits always count. It has the C++ for the types

@@ -37,8 +37,8 @@ Then \code{\link[=update_package]{update_package()}} writes the code through whi
 
 With \code{functions}, it also adds those as \code{\link[=create_package]{create_package()}} does, and runs \code{\link[=update_package]{update_package()}}. If
 the package has such a function already, as when you translated it from there, that is an error
-unless \code{overwrite} is \code{TRUE}. Then its definition is replaced where it stands, its help and export
-stay as they are, and the new test keeps the original. If anything is refused, nothing changes.
+unless \code{overwrite} is \code{TRUE}. Then its definition is replaced where it stands, its help and
+export stay, and the new test keeps the original. If anything is refused, nothing changes.
 }
 \examples{
 path <- file.path(tempfile(), "existing")

@@ -84,8 +84,8 @@ test_that("a compiler's error comes with the remedy", {
 
 test_that("R's names get their twins in place of the compiler's guess, and the twins are right", {
   calls <- c(
-    "length(x)", "sd(x)", "rep(x, times)", "dnorm(times, mean, sd)", "rowSums(A)", "Inf", "rev(x)",
-    "dgamma(times, shape, rate)", "pmax(x, y)", "ifelse(test, yes, no)", "tcrossprod(A)"
+    "length(x)", "sd(x)", "rep(x, times)", "dnorm(times)", "rowSums(A)", "Inf", "rev(x)",
+    "dgamma(times, shape, rate)", "pmax(x, y)", "ifelse(x, y, y)", "tcrossprod(A)"
   )
   start <- "(arma::vec x, arma::vec y, arma::mat A, double times, double shape, double rate) {"
   failure <- expect_error(define("void f", start, sprintf("%s;", calls), "}"))

@@ -128,9 +128,10 @@ test_that("the file's C++ can be edited, and a changed helper is noticed", {
   chain_of <- function(f) outcome_of(f, list(1:3))$value$chain
   expect_equal(dim(chain_of(env$mine)), c(20L, 2L))
   expect_equal(chain_of(env$mine), chain_of(script$sampler))
-  env$halve <- function(z) z / 3
+  environment(env$mine)$halve <- function(z) z / 3
   expect_error(env$mine(1:3), "`halve` is not the function that is compiled into it's mine.cpp")
-  rm("halve", envir = env)
+  environment(env$mine)$halve <- script$halve
+  expect_setequal(names(env), c("climb_cpp", "mine"))
   env$sum <- function(...) 1
   expect_error(env$mine(1:3), "`sum` is not the function")
 })
@@ -173,6 +174,63 @@ test_that("an existing package's own function is replaced only on request, and w
   expect_identical(snapshot_folder(path), before)
 })
 
+# These differ from climb() only in the R that is left, so its C++ comes from the cache.
+variant <- function(last, ...) {
+  env <- list2env(eval(substitute(list(...)), script), parent = script)
+  env$climb <- `body<-`(script$climb, env, `[[<-`(body(script$climb), 4L, substitute(last)))
+  list(f = translate(climb(towards_top, 5), env))
+}
+
+test_that("no name changes its meaning, for the new function or for the package's own", {
+  path <- new_plain_package("R/all.R" = c("scale <- function(x) 0", "area <- function(r) pi * r^2"))
+  write("importFrom(Matrix, t)", file.path(path, "NAMESPACE"), append = TRUE)
+  before <- snapshot_folder(path)
+  expect_error(use_armadillo(path, variant(scale(c(x, 1)))), "uses `scale` from base")
+  expect_error(use_armadillo(path, variant(t(x))), "uses `t` from base")
+  expect_error(use_armadillo(path, variant(x * pi, pi = 0.3)), "`pi` would hide the one")
+  expect_identical(snapshot_folder(path), before)
+})
+
+test_that("methods, packages' functions and seldom read variables come along, but no columns", {
+  path <- file.path(withr::local_tempdir(), "needy")
+  quietly(create_package(path, functions = variant(
+    {
+      if (x < 0) tol <- 1
+      for (i in seq_len(x < 0)) pi <- 3
+      fit <- lm(mpg ~ wt, mtcars)
+      predict(structure(tol * pi * laws$d(x), class = "shrunk"))
+    },
+    tol = 0.1, pi = 0.3, wt = "private", i = 7, laws = list(d = dnorm, rate = 2),
+    predict.shrunk = function(object, ...) unclass(object) / 2
+  )))
+  copied <- new.env()
+  sys.source(file.path(path, "R", "f-helpers.R"), copied)
+  expect_setequal(names(copied), c("halve", "tol", "pi", "laws", "predict.shrunk", "mtcars"))
+  expect_identical(copied$laws, list(d = stats::dnorm, rate = 2))
+  directives <- c("S3method(predict,shrunk)", "importFrom(stats,predict)")
+  expect_true(all(directives %in% lines_in(path, "NAMESPACE")))
+})
+
+test_that("a function that holds a copy of another packaged one notices an edit to it", {
+  script$twice <- eval(quote(function(x) {
+    for (i in 1:2) x <- x + climb(towards_top, i)
+    x
+  }), script)
+  both <- c(functions["climb"], twice = translate(twice(1)))
+  path <- file.path(withr::local_tempdir(), "nested")
+  said <- capture_messages(create_package(path, functions = both))
+  expect_match(said, "src/twice.cpp has its own copy of climb", all = FALSE)
+  home <- new.env(parent = globalenv())
+  for (file in grep("cpp11", r_files(path), value = TRUE, invert = TRUE)) {
+    eval(parse(file.path(path, file)), home)
+  }
+  quietly(arma_source(file.path(path, "src", "twice.cpp"), env = home))
+  expect_equal(home$twice(1), script$twice(1))
+  expect_error(translate(twice(1), home), "has compiled loops already")
+  body(home$climb)[[2L]] <- quote(x <- 100)
+  expect_error(home$twice(1), "`climb` is not the function that is compiled into src/twice.cpp")
+})
+
 test_that("what cannot be in a package is refused with the cause, and nothing is written", {
   path <- file.path(withr::local_tempdir(), "refused")
   refused <- function(functions, pattern) {
@@ -186,16 +244,13 @@ test_that("what cannot be in a package is refused with the cause, and nothing is
   refused(list(a.b = functions$powers, A_b = functions$climb), "files would clash")
   refused(list(halve = functions$powers, climb = functions$climb), "another `halve`")
 
-  # These differ from climb() only in the R that is left, so its C++ comes from the cache.
-  variant <- function(last, ...) {
-    env <- list2env(list(...), parent = script)
-    env$climb <- `body<-`(script$climb, env, `[[<-`(body(script$climb), 4L, substitute(last)))
-    list(f = translate(climb(towards_top, 5), env))
-  }
   refused(variant(count <<- count + x, count = 0), "changes `count` with `<<-`")
   refused(variant(x + box$a, box = list2env(list(a = 1))), "`box`, which cannot be written")
   refused(c(variant(x + prior, prior = 1), functions["sampler"]), "another `prior`")
-  stale <- variant(x, halve = script$halve)
+  refused(variant(x + family$linkinv(0), family = binomial()), "`family`, which cannot be written")
+  refused(variant(x + pi + g(), g = (function(pi) function() pi)(0.3)), "both called `pi`")
+  refused(variant(x + g(), g = (function(...) function() sum(...))(1)), "function that made it")
+  stale <- variant(x, halve = halve)
   assign("halve", function(z) z / 5, translator$translation_state(stale$f)$home)
   refused(stale, "has changed since")
 
