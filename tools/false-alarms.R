@@ -2,6 +2,14 @@
 
 # The tests that cannot pass there, by the reason. Any other must.
 unfit_tests <- list(
+  "They compare addresses, and a checked `const&` is a copy on read-only pages" = c(
+    "const& borrows R's memory, on both sides of 16 elements",
+    "an optional is empty for NULL, borrows through const&, and copies by value"
+  ),
+  "It writes to a const argument on purpose" =
+    "as_Mat() and as_Col() borrow, unless ARMABRIDGE_COPY_INPUTS is defined",
+  "It starts another R, which cannot load checked code" =
+    "a sparse result works when Matrix is not yet loaded"
 )
 
 runs_without_alarm <- function(filter, package = NULL) {
@@ -9,7 +17,7 @@ runs_without_alarm <- function(filter, package = NULL) {
     armabridge::arma_check(package = package, {
       results <- testthat::test_dir(
         file.path("tests", "testthat"), filter,
-        reporter = "check", package = "armabridge", load_package = "installed",
+        reporter = "silent", package = "armabridge", load_package = "installed",
         stop_on_failure = FALSE
       )
       as.data.frame(results)[c("test", "failed", "error", "skipped")]
