@@ -24,11 +24,14 @@ sanitizer_runtime <- function() {
   on.exit(remove_folder(folder))
   endings <- c(".so", paste0("-", R.version$arch, ".so"), "_osx_dynamic.dylib")
   names <- "libasan.so"
-  if (is_clang(describe_toolchain())) names <- paste0("libclang_rt.asan", endings)
+  toolchain <- describe_toolchain()
+  if (is_clang(toolchain)) names <- paste0("libclang_rt.asan", endings)
   write_arguments(sanitizer_flags, file.path(folder, "compile.args"))
   write_lines("", file.path(folder, "empty.cpp"))
   # The sanitizer looks up how exceptions are thrown as it starts, before R loads any C++.
-  write_lines(c(names, "libstdc++.so.6"), file.path(folder, "names"))
+  # Another C++ library than the code's own would destroy its exceptions in the wrong way.
+  cxx <- if (uses_libcxx(toolchain)) c("libc++.so.1", "libc++abi.so.1") else "libstdc++.so.6"
+  write_lines(c(names, cxx), file.path(folder, "names"))
   run <- run_make("armabridge-sanitizers", folder)
   found <- run$log[is_absolute(run$log) & file.exists(run$log)]
   runtime <- utils::head(found[basename(found) %in% names], 1L)

@@ -10,7 +10,7 @@ essential_lines <- function(log, labels) {
   blamed <- own & is_error
   keep <- if (any(blamed)) {
     # clang leaves the word "#error" out of the messages of config.hpp.
-    blamed | (is_error & grepl("static.assert|#error|armabridge/config[.]hpp", log))
+    blamed | (is_error & grepl("static.assert|#error|armabridge/(.*/)?config[.]hpp", log))
   } else {
     (is_error & cumsum(is_error) <= 3L) | (own & grepl("required from|requested here", log))
   }

@@ -72,6 +72,8 @@ describe_toolchain <- function() {
 
 is_clang <- function(toolchain) any(grepl("clang", toolchain[[2L]], fixed = TRUE))
 
+uses_libcxx <- function(toolchain) any(grepl("-stdlib=libc++", toolchain, fixed = TRUE))
+
 is_gcc <- function(toolchain) any(grepl("Free Software Foundation", toolchain, fixed = TRUE))
 
 # Raises R's usual -O2, and adds this processor's vector instructions. They are named one by one, so

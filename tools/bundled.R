@@ -25,7 +25,8 @@ run_apart <- function(command, ...) {
 
 build_bundled_r <- function(prefix) {
   withr::local_dir(fetch_r_source(withr::local_tempdir()))
-  without <- c("blas", "lapack", "x", "tcltk", "cairo", "recommended-packages")
+  # ICU would bring libstdc++ into the process.
+  without <- c("blas", "lapack", "ICU", "x", "tcltk", "cairo", "recommended-packages")
   settings <- c(
     paste0("--prefix=", prefix), "--enable-R-shlib", "--disable-openmp", "--disable-java",
     paste0("--without-", without), "CC=clang", "CXX=clang++ -stdlib=libc++", "CFLAGS=-O2",

@@ -22,7 +22,10 @@ positions <- as_cases(
   "mat33 M; M.at(three, 0) = 1;", "position", "row 3 in a 3 x 3 matrix",
   "vec::fixed<3> v; v[three] = 1;", "position", "position 3 in a vector of 3",
   "cube::fixed<1, 1, 3> Q; Q[three] = 1;", "position", "position 3 in a 1 x 1 x 3 cube",
-  "std::vector<int> v(3); v.reserve(9); v[three] = 1;", "position", "in a std::vector",
+  # libc++ checks positions only from version 18. Before that, it takes the sanitizer.
+  if (!uses_libcxx(describe_toolchain())) {
+    c("std::vector<int> v(3); v.reserve(9); v[three] = 1;", "position", "in a std::vector")
+  },
   "mat Y = X; Y.for_each([&](double& y) { y = x[three]; });", "position", "position 3"
 )
 

@@ -38,7 +38,8 @@ test_that("every kernel has LAPACK's backward error, and touches nothing but its
   command <- c(
     config("CXX"), "-O2", if (client()$has_openmp()) "-fopenmp", "-I", include_dir("armabridge"),
     test_path("clients", "kernels", "properties.cpp"), "-o", program, config("LAPACK_LIBS"),
-    config("BLAS_LIBS")
+    # R's own LAPACK reports errors through R.
+    config("BLAS_LIBS"), if ("-lRlapack" %in% config("LAPACK_LIBS")) "-lR"
   )
   expect_identical(system2(command[[1L]], shQuote(command[-1L])), 0L)
   output <- suppressWarnings(system2(program, "201", stdout = TRUE, stderr = TRUE))

@@ -66,7 +66,8 @@ test_that("plot() draws what it draws for lm and glm", {
     path <- withr::local_tempfile()
     fit$call <- quote(model())
     withr::with_postscript(path, plot(fit, which = 1:6), onefile = TRUE)
-    readLines(path)
+    # Rounding decides which of two tied points is drawn first.
+    sort(readLines(path))
   }
   for (pair in pairs[2:3]) expect_like(pair[[1L]], pair[[2L]], drawn(fit))
 })
