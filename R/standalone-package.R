@@ -253,6 +253,19 @@ add_translations <- function(root, functions, overwrite = FALSE) {
   unlist(lapply(builds, add_translation, root, functions, overwrite), use.names = FALSE)
 }
 
+# The translator writes for the headers that it comes with.
+refuse_old_vendor <- function(root) {
+  old <- read_manifest(root)
+  if (is.null(old)) {
+    return(invisible())
+  }
+  rules <- read_folder(file.path(include_dir("armabridge"), "armabridge", "r_rules"))
+  copied <- old$hashes[file.path("armabridge", "r_rules", names(rules))]
+  if (!identical(unname(copied), unname(hash_vendored(rules)))) {
+    abort("vendor", "The package has the headers of another armabridge.", "Run cpp_vendor() first.")
+  }
+}
+
 # cpp11's glue registers the routines, and a library can do that only once.
 refuse_own_init <- function(root) {
   files <- list.files(file.path(root, "src"), "[.](c|cc|cpp)$")

@@ -40,6 +40,7 @@ use_armadillo <- function(path = ".", functions = list(), overwrite = FALSE) {
     setup_changes(root)
   } else {
     refuse_own_init(root)
+    refuse_old_vendor(root)
     drafted_changes(root, function(draft) {
       apply_changes(draft, setup_changes(draft, gets_code = TRUE))
       notes <<- add_translations(draft, functions, overwrite)

@@ -64,7 +64,7 @@ test_that("the package has the user's R, C++, helpers and imports, and says what
 # The result of each call, or its error's message, from seed 1 in an R that lacks armabridge.
 in_package <- function(library, calls) {
   callr::r(libpath = library, env = c(R_LIBS = library), args = list(calls), function(calls) {
-    library(looped)
+    attachNamespace("looped")
     run <- function(call) {
       set.seed(1L)
       tryCatch(suppressWarnings(eval(call, globalenv())), error = conditionMessage)
@@ -253,6 +253,13 @@ test_that("what cannot be in a package is refused with the cause, and nothing is
   stale <- variant(x, halve = halve)
   assign("halve", function(z) z / 5, translator$translation_state(stale$f)$home)
   refused(stale, "has changed since")
+
+  vendored <- new_plain_package()
+  quietly(cpp_vendor(vendored))
+  quietly(use_armadillo(vendored, functions["climb"]))
+  manifest <- file.path(vendored, "src", "vendor", manifest_name)
+  writeLines(grep("r_rules/", readLines(manifest), value = TRUE, invert = TRUE), manifest)
+  expect_error(use_armadillo(vendored, functions["sampler"]), "Run cpp_vendor")
 
   with_init <- new_plain_package("src/init.c" = "void R_init_plain(DllInfo* dll) {}")
   expect_error(use_armadillo(with_init, functions["powers"]), "src/init.c registers")
