@@ -65,7 +65,9 @@ standalone_plans <- function(build) {
 
 # run_plan() and what it needs, out of the reach of the user's own names.
 standalone_runner <- function() {
-  objects <- find_needs(quote(run_plan), topenv())$objects
+  needs <- find_needs(quote(run_plan), topenv())
+  # A name in quoted code can also be that of something in the user's workspace.
+  objects <- needs$objects[vapply(needs$holders, identical, NA, topenv())]
   define <- function(name) {
     x <- objects[[name]]
     lines <- if (is.environment(x)) {

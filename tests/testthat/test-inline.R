@@ -240,7 +240,7 @@ test_that("a cached chunk behaves as a fresh one, whatever other engines are tol
   roots <- c("110" = deparse(absolute_path("paper/root")), "210" = "NULL")
   for (sum in names(roots)) {
     setup <- c(
-      "```{r}", "knitr::opts_chunk$set(engine.opts = list(bash = '-l'), dev = 'pdf')",
+      "```{r, dev = 'pdf'}", "knitr::opts_chunk$set(engine.opts = list(bash = '-l'), dev = 'pdf')",
       sprintf("knitr::opts_knit$set(root.dir = %s)", roots[[sum]]), "```"
     )
     writeLines(c(setup, chunks), file.path("paper", "paper.Rmd"))

@@ -265,6 +265,16 @@ test_that("what cannot be in a package is refused with the cause, and nothing is
   expect_error(use_armadillo(with_init, functions["powers"]), "src/init.c registers")
 })
 
+test_that("the code that runs the loops takes nothing from the user's workspace", {
+  before <- standalone_runner()
+  names <- setdiff(mentioned(str2expression(before)[[1L]]), c(NA, "", "..."))
+  names <- Filter(function(name) !exists(name, globalenv()), names)
+  withr::defer(rm(list = names, envir = globalenv()))
+  for (name in names) assign(name, "private", globalenv())
+  expect_true("x" %in% names)
+  expect_identical(standalone_runner(), before)
+})
+
 test_that("R's reading of a kind is that of the C++", {
   values <- list(
     NULL, TRUE, 1:2, numeric(), "a", c(a = 1), diag(1), array(1, 1), array(1L, 1:3), Nile, 1i,
