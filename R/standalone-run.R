@@ -81,13 +81,13 @@ fits_kinds <- function(kinds, accepts) {
 code_fingerprint <- function(f) deparse(f, 500L, control = c("keepInteger", "keepNA", "digits17"))
 
 # Whether `f` is the function that the C++ holds a copy of.
-is_as_compiled <- function(f, helper, memory) {
-  if (is.function(f) && identical(definition_of(f), memory[[helper$code]])) {
+is_as_compiled <- function(f, helper, memory, id) {
+  if (is.function(f) && identical(definition_of(f), memory[[id]])) {
     return(TRUE)
   }
   compiled <- eval(str2lang(helper$code), baseenv())
   is_same <- identical(code_fingerprint(f), code_fingerprint(compiled))
-  if (is_same) memory[[helper$code]] <- definition_of(f)
+  if (is_same) memory[[id]] <- definition_of(f)
   is_same
 }
 
@@ -122,10 +122,11 @@ with_borrowed <- function(scopes, helper, f) {
 plan_scopes <- function(plan, frame, memory) {
   home <- parent.env(frame)
   scopes <- c(frame, vector("list", plan$scopes - 1L))
-  for (helper in plan$helpers) {
+  for (i in seq_along(plan$helpers)) {
+    helper <- plan$helpers[[i]]
     is_own <- !plan$borrows | (helper$name %in% plan$own & !helper$is_given)
     f <- find_helper(helper, (if (!is_own | helper$from == 1L) scopes[[helper$from]]) %||% home)
-    if (!is_as_compiled(f, helper, memory)) {
+    if (!is_as_compiled(f, helper, memory, paste("helper", i))) {
       return(helper$name)
     }
     if (!is_own) scopes <- with_borrowed(scopes, helper, f)

@@ -37,7 +37,13 @@ nodes_of <- function(node, ops) {
   if (node$op %in% ops) c(list(node), inner) else inner
 }
 
-code_text <- function(code) paste(deparse(code, 500L), collapse = "\n")
+# The text of code serves as a name in environments, where R allows 10,000 bytes.
+longest_code_text <- 5000L
+
+code_text <- function(code) {
+  text <- paste(deparse(code, 500L), collapse = "\n")
+  if (nchar(text, "bytes") > longest_code_text) hash_text(text) else text
+}
 
 # Tells R/translate-watch.R what a call is, and returns the text by which it is known.
 note_role <- function(survey, code, role) {

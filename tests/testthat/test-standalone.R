@@ -181,6 +181,17 @@ variant <- function(last, ...) {
   list(f = translate(climb(towards_top, 5), env))
 }
 
+test_that("a helper may be longer than any name in R", {
+  env <- new.env(parent = script)
+  list2env(lapply(mget(c("halve", "climb", "towards_top"), script), `environment<-`, env), env)
+  formals(env$halve)$unused <- as.call(c(quote(c), as.list(1:3000 / 8)))
+  fast <- translate(climb(towards_top, 5), env)
+  files <- quietly(arma_write_cpp(fast, file.path(withr::local_tempdir(), "long.cpp")))
+  quietly(source(files[[2L]], local = env))
+  environment(env$climb_cpp)$climb_cpp_loop <- function(...) stop("reached")
+  expect_error(env$climb_cpp(env$towards_top, 2), "^reached$")
+})
+
 test_that("no name changes its meaning, for the new function or for the package's own", {
   path <- new_plain_package("R/all.R" = c("scale <- function(x) 0", "area <- function(r) pi * r^2"))
   write("importFrom(Matrix, t)", file.path(path, "NAMESPACE"), append = TRUE)

@@ -87,6 +87,17 @@ test_that("a short loop inside one that R runs is soon left to R, and a long one
   expect_lt(compiled_runs(g), 210)
 })
 
+test_that("a call may be longer than any name in R", {
+  long <- as.call(c(quote(c), quote(i), as.list(1:700 / 7)))
+  f <- eval(bquote(function(s) {
+    for (i in 1:3) s <- s + fivenum(.(long))[2]
+    s
+  }))
+  g <- translate_together(list(f), list(list(list(0))))[[1L]]
+  expect_equal(g(1), f(1))
+  expect_equal(compiled_runs(g), 1)
+})
+
 test_that("a vector or list that grows is not copied", {
   cpp <- versions_of(fast$growing_list)[[1L]]$cpp
   expect_match(cpp, "r::append\\(in_r, \\d, all, ", all = FALSE)
