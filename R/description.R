@@ -67,3 +67,27 @@ check_package_name <- function(name) {
   }
   if (!is.null(problem)) abort("name", sprintf("'%s' is not a valid package name.", name), problem)
 }
+
+add_dependencies <- function(lines, field, packages) {
+  old <- split_dependencies(get_field(lines, field))
+  known <- names(split_dependencies(c(
+    get_field(lines, "Package"), get_field(lines, "Depends"), get_field(lines, "Imports"), old
+  )))
+  new <- split_dependencies(packages)
+  new <- new[!names(new) %in% known & !duplicated(names(new))]
+  if (length(new) == 0L) lines else set_field(lines, field, toString(c(old, new)), "LinkingTo")
+}
+
+# `change` takes and gives the files of the Collate field, if there is one.
+edit_collate <- function(lines, change) {
+  field <- get_field(lines, "Collate")
+  if (is.null(field)) {
+    return(lines)
+  }
+  old <- scan(text = field, what = "", quiet = TRUE)
+  new <- change(old)
+  if (identical(new, old)) {
+    return(lines)
+  }
+  set_field(lines, "Collate", paste0("'", new, "'", collapse = " "))
+}

@@ -90,17 +90,11 @@ warn_about_hidden_names <- function(root) {
 
 # R reads only the files that a Collate field lists, in that order.
 collate_exports <- function(lines) {
-  old <- get_field(lines, "Collate")
-  if (is.null(old)) {
-    return(lines)
-  }
-  files <- scan(text = old, what = "", quiet = TRUE)
-  new <- union(setdiff(files, basename(exports_file)), c("cpp11.R", basename(exports_file)))
-  is_ordered <- !isTRUE(match("cpp11.R", files) > match(basename(exports_file), files))
-  if (setequal(new, files) && is_ordered) {
-    return(lines)
-  }
-  set_field(lines, "Collate", paste0("'", new, "'", collapse = " "))
+  edit_collate(lines, function(files) {
+    new <- union(setdiff(files, basename(exports_file)), c("cpp11.R", basename(exports_file)))
+    is_ordered <- !isTRUE(match("cpp11.R", files) > match(basename(exports_file), files))
+    if (setequal(new, files) && is_ordered) files else new
+  })
 }
 
 update_changes <- function(root) {

@@ -42,7 +42,7 @@ default_packages <- c("datasets", "graphics", "grDevices", "methods", "stats", "
 
 # `packages` has the package of each name.
 qualified_definitions <- function(packages) {
-  names <- vapply(as.character(names(packages)), quoted_name, "", USE.NAMES = FALSE)
+  names <- quoted_names(packages)
   sprintf("%s <- %s::%s", names, packages, names)
 }
 
@@ -60,7 +60,7 @@ help_comments <- function(build, example) {
 
 standalone_help <- function(build, comments, file) {
   formals <- as.list(build$state$formals)
-  names <- vapply(as.character(names(formals)), quoted_name, "", USE.NAMES = FALSE)
+  names <- quoted_names(formals)
   defaults <- vapply(formals, function(x) paste(deparse(x, 500L), collapse = "\n"), "")
   member <- list(
     name = build$name, comments = comments, args = list(name = names(formals), type = ""),

@@ -5,16 +5,6 @@ function_code <- function(f) call("function", formals(f), body(f))
 # A translated function travels as its original.
 as_written <- function(x) if (inherits(x, "arma_translation")) translation_state(x)$original else x
 
-# The environment that has `name`, or NULL.
-holder_of <- function(name, env, mode) {
-  while (!identical(env, emptyenv())) {
-    if (exists(name, env, mode = mode, inherits = FALSE)) {
-      return(env)
-    }
-    env <- parent.env(env)
-  }
-}
-
 # The package that provides `name` through `holder`, or NULL if it is the user's own.
 provider_of <- function(name, holder, home) {
   label <- environmentName(holder)

@@ -68,8 +68,9 @@ missing_objects <- function(root, build, functions) {
 
 owned_name <- function(root, name) if (!is.null(find_definition(root, name))) name
 
-registered_names <- function(root) {
-  names(registered_functions(package_signatures(package_sources(root))))
+registered_names <- function(root, except = character()) {
+  sources <- package_sources(root)
+  names(registered_functions(package_signatures(sources[!names(sources) %in% except])))
 }
 
 refuse_unpackable <- function(root, build) {
@@ -80,8 +81,7 @@ refuse_unpackable <- function(root, build) {
       "Pass it as an argument, return its new value, and translate the function again."
     )
   }
-  others <- package_sources(root)
-  taken <- names(registered_functions(package_signatures(others[names(others) != build$source])))
+  taken <- registered_names(root, except = build$source)
   for (name in intersect(c(build$name, field_of(build$versions, "routine")), taken)) {
     abort("exists", sprintf("The package has a C++ function `%s` already.", name))
   }
@@ -100,8 +100,6 @@ put_objects <- function(root, build, objects, overwrite) {
   names(Filter(Negate(is.function), objects))
 }
 
-import_names <- function(imports) vapply(as.character(names(imports)), quoted_name, "")
-
 # R CMD check cannot see that a loop assigns its results.
 plans_file <- function(build) {
   imports <- build$needs$imports
@@ -110,29 +108,10 @@ plans_file <- function(build) {
   with_ascii_strings(c(
     r_comment("What each loop in ", build$source, " takes and gives back."),
     if (length(imports) > 0L) {
-      c("", sprintf("#' @importFrom %s %s", imports, import_names(imports)), "NULL")
+      c("", sprintf("#' @importFrom %s %s", imports, quoted_names(imports)), "NULL")
     },
     "", language_lines(bquote(utils::globalVariables(.(unseen)))), standalone_plans(build)
   ))
-}
-
-add_dependencies <- function(lines, field, packages) {
-  old <- split_dependencies(get_field(lines, field))
-  known <- names(split_dependencies(c(
-    get_field(lines, "Package"), get_field(lines, "Depends"), get_field(lines, "Imports"), old
-  )))
-  new <- split_dependencies(packages)
-  new <- new[!names(new) %in% known & !duplicated(names(new))]
-  if (length(new) == 0L) lines else set_field(lines, field, toString(c(old, new)), "LinkingTo")
-}
-
-add_to_collate <- function(lines, root) {
-  old <- get_field(lines, "Collate")
-  if (is.null(old)) {
-    return(lines)
-  }
-  files <- union(scan(text = old, what = "", quiet = TRUE), dir(file.path(root, "R"), "[.][Rr]$"))
-  set_field(lines, "Collate", paste0("'", files, "'", collapse = " "))
 }
 
 method_directive <- function(parts) {
@@ -166,10 +145,11 @@ declare_needs <- function(root, build, example, is_new) {
   imports <- needs$imports[needs$imports != package_name(root)]
   directives <- c(
     if (is_new) sprintf("export(%s)", build$name),
-    sprintf("importFrom(%s,%s)", imports, import_names(imports)),
+    sprintf("importFrom(%s,%s)", imports, quoted_names(imports)),
     vapply(needs$methods, method_directive, "", USE.NAMES = FALSE)
   )
-  takes_values <- any(grepl("armabridge::r::value", standalone_cpp(build), fixed = TRUE))
+  cpp <- read_text(file.path(root, build$source))
+  takes_values <- any(grepl("armabridge::r::value", cpp, fixed = TRUE))
   apply_changes(root, c(
     edit_file(root, "NAMESPACE", function(lines) add_directives(lines, directives)),
     edit_file(root, types_header(root, package_name(root)), function(lines) {
@@ -180,7 +160,7 @@ declare_needs <- function(root, build, example, is_new) {
       lines <- add_dependencies(lines, "Imports", c(imports, needs$data, needs$packages))
       lines <- add_dependencies(lines, "Suggests", c("testthat (>= 3.0.0)", example$packages))
       lines <- set_field(lines, "Encoding", get_field(lines, "Encoding") %||% "UTF-8")
-      add_to_collate(lines, root)
+      edit_collate(lines, function(files) union(files, dir(file.path(root, "R"), "[.][Rr]$")))
     })
   ))
 }

@@ -16,8 +16,8 @@ helper_code <- function(helper) {
 
 # A variable of the function holds what its caller gave, unless the function defines it.
 planned_helpers <- function(survey, state) {
-  definitions <- lapply(calls_of(body(state$original), c("<-", "=")), defined_function)
-  given <- union(names(state$formals), setdiff(state$locals, unlist(definitions)))
+  defined <- names(local_definitions(state$original))
+  given <- union(names(state$formals), setdiff(state$locals, defined))
   helpers <- lapply(survey$helpers, function(helper) {
     c(helper[names(helper) != "definition"], list(
       code = helper_code(helper), is_given = helper$from == 1L && helper$name %in% given
@@ -56,8 +56,7 @@ chosen_survey <- function(build, number) {
 # The names of the objects that travel with the function, and that the site may use.
 own_names <- function(build, survey) {
   f <- build$state$original
-  locals <- Filter(function(x) !is.null(defined_function(x)), calls_of(body(f), c("<-", "=")))
-  code <- as.call(c(quote(`{`), locals, survey$site$code))
+  code <- as.call(c(quote(`{`), unname(local_definitions(f)), survey$site$code))
   needs <- find_needs(code, environment(f), build$state$locals)
   as.character(c(names(needs$objects), names(needs$imports), names(needs$data)))
 }
@@ -125,22 +124,16 @@ add_plan <- function(build, number) {
 
 # The function's body, with a call of its plan for each loop that has one.
 planned_body <- function(code, build) {
-  if (!is.call(code) || head_of(code) == "function") {
-    return(code)
-  }
-  if (is_site(code)) {
-    name <- add_plan(build, code[[2L]][[2L]])
+  replace_sites(code, function(site, number) {
+    name <- add_plan(build, number)
     if (is.null(name)) {
-      return(planned_body(code$in_r, build))
+      return(NULL)
     }
     run <- call(".run_loop", as.name(name))
-    ways <- as.list(code)[startsWith(names(code), "exit_")]
-    if (build$plans[[name]]$keeps_r) ways$in_r <- code$learnt
-    return(if (length(ways) > 0L) as.call(c(quote(switch), run, ways)) else run)
-  }
-  given <- which(!is_empty(as.list(code)))
-  code[given] <- lapply(as.list(code)[given], planned_body, build)
-  code
+    ways <- as.list(site)[startsWith(names(site), "exit_")]
+    if (build$plans[[name]]$keeps_r) ways$in_r <- site$learnt
+    if (length(ways) > 0L) as.call(c(quote(switch), run, ways)) else run
+  })
 }
 
 check_translation <- function(f, label) {

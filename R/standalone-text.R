@@ -41,6 +41,8 @@ function_lines <- function(f) {
 
 quoted_name <- function(name) deparse(as.name(name), backtick = TRUE)
 
+quoted_names <- function(x) vapply(as.character(names(x)), quoted_name, "", USE.NAMES = FALSE)
+
 assignment_lines <- function(name, lines) {
   c(paste(quoted_name(name), "<-", lines[[1L]]), lines[-1L])
 }

@@ -115,15 +115,18 @@ describe_input <- function(survey, input, key, events, written) {
   input
 }
 
-owner_of <- function(name, env) {
-  while (!exists(name, env, inherits = FALSE)) {
-    if (identical(env, emptyenv())) {
-      return(globalenv())
+# The environment that has `name`, or NULL.
+holder_of <- function(name, env, mode) {
+  while (!identical(env, emptyenv())) {
+    if (exists(name, env, mode = mode, inherits = FALSE)) {
+      return(env)
     }
     env <- parent.env(env)
   }
-  env
 }
+
+# Where `<<-` would assign.
+owner_of <- function(name, env) holder_of(name, env, "any") %||% globalenv()
 
 # Stands for an input that C++ cannot have. `why` follows the variable's name.
 unusable <- function(why) structure(list(why = why), class = "armabridge_unusable")

@@ -35,8 +35,7 @@ hides_loop <- function(code, lifted, seen = character()) {
 
 # Returns a function that gives the body of one of the user's functions by its name, or NULL.
 body_finder <- function(f) {
-  definitions <- Filter(function(x) !is.null(defined_function(x)), calls_of(body(f), c("<-", "=")))
-  names(definitions) <- vapply(definitions, defined_function, "")
+  definitions <- local_definitions(f)
   function(name) {
     if (name %in% names(definitions)) {
       return(definitions[[name]][[3L]][[3L]])
@@ -94,6 +93,19 @@ add_site <- function(lifted, code, note, later, in_r, as_written = code) {
 }
 
 is_site <- function(code) head_of(code) == "switch" && head_of(code[[2L]]) == ".compiled_loop"
+
+# The code with what `replace(site, number)` gives for each site. After NULL, its R loop stays.
+replace_sites <- function(code, replace) {
+  if (!is.call(code) || head_of(code) == "function") {
+    return(code)
+  }
+  if (is_site(code)) {
+    return(replace(code, code[[2L]][[2L]]) %||% replace_sites(code$in_r, replace))
+  }
+  given <- which(!is_empty(as.list(code)))
+  code[given] <- lapply(as.list(code)[given], replace_sites, replace)
+  code
+}
 
 lift_block <- function(lifted, code, later, again, is_last, is_top) {
   statements <- as.list(code)[-1L]
@@ -158,6 +170,12 @@ lift_statement <- function(lifted, code, note, later, again = character(), is_la
 
 defined_function <- function(code) {
   if (is_assignment(code) && head_of(code[[3L]]) == "function") target_of(code[[2L]])
+}
+
+# The assignments that define a function inside `f`, by its name.
+local_definitions <- function(f) {
+  definitions <- Filter(function(x) !is.null(defined_function(x)), calls_of(body(f), c("<-", "=")))
+  stats::setNames(definitions, vapply(definitions, defined_function, ""))
 }
 
 # Local functions must exist before the rest can be translated, so their definitions stay in R.

@@ -56,21 +56,14 @@ report_translation <- function(state, r_seconds, cpp_seconds) {
 
 # The function's body, with a call of each compiled loop's C++ in its place.
 remaining_r <- function(code, state) {
-  if (!is.call(code) || head_of(code) == "function") {
-    return(code)
-  }
-  if (is_site(code)) {
-    for (survey in state$surveys[[code[[2L]][[2L]]]]) {
+  replace_sites(code, function(site, number) {
+    for (survey in state$surveys[[number]]) {
       version <- Find(function(each) !is.null(each$routine), survey$versions)
       if (!is.null(version)) {
         return(as.call(lapply(c(version$name, variable_label(version$passed)), as.name)))
       }
     }
-    return(remaining_r(code$in_r, state))
-  }
-  given <- which(!is_empty(as.list(code)))
-  code[given] <- lapply(as.list(code)[given], remaining_r, state)
-  code
+  })
 }
 
 #' @export
