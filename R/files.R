@@ -64,6 +64,12 @@ remove_file <- function(path) {
 
 remove_folder <- function(path) unlink(path, recursive = TRUE, expand = FALSE)
 
+# list.files() orders by the locale, and a key or a generated file must not depend on that.
+sorted_files <- function(...) {
+  paths <- list.files(...)
+  paths[order(`Encoding<-`(paths, "bytes"), method = "radix")]
+}
+
 hash_bytes <- function(bytes) {
   scratch <- tempfile()
   on.exit(unlink(scratch))

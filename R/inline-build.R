@@ -2,7 +2,7 @@
 
 # Installing a package rewrites its headers, so sizes and times stand in for their contents.
 stamp_folders <- function(folders) {
-  paths <- list.files(folders, recursive = TRUE, full.names = TRUE)
+  paths <- sorted_files(folders, recursive = TRUE, full.names = TRUE)
   info <- file.info(paths, extra_cols = FALSE)
   hash_bytes(c(lines_to_bytes(folders), writeBin(c(info$size, as.numeric(info$mtime)), raw())))
 }
@@ -36,7 +36,7 @@ plan_build <- function(program, checked = is_checking()) {
     Sys.getenv(c("CPATH", "CPLUS_INCLUDE_PATH", "LIBRARY_PATH"))
   )
   # A new file in an -I folder can hide a header that is found after it.
-  searched <- list.files(substring(flags[is_include], 3L), full.names = TRUE)
+  searched <- sorted_files(substring(flags[is_include], 3L), full.names = TRUE)
   list(
     header_args = header_args,
     header_key = header_key,

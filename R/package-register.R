@@ -3,8 +3,8 @@
 
 # The lines of each file that cpp11 reads, named as within the package.
 package_sources <- function(root) {
-  names <- list.files(file.path(root, "src"), "[.](cc|cpp|h|hpp)$")
-  names <- file.path("src", sort(setdiff(names, c("cpp11.cpp", "cpp11.cc")), method = "radix"))
+  names <- sorted_files(file.path(root, "src"), "[.](cc|cpp|h|hpp)$")
+  names <- file.path("src", setdiff(names, c("cpp11.cpp", "cpp11.cc")))
   stats::setNames(lapply(file.path(root, names), read_source), names)
 }
 

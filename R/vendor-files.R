@@ -7,7 +7,7 @@ manifest_name <- "armabridge-manifest.dcf"
 manifest_format <- "1"
 
 read_folder <- function(folder) {
-  names <- sort(list.files(folder, recursive = TRUE), method = "radix")
+  names <- sorted_files(folder, recursive = TRUE)
   stats::setNames(lapply(file.path(folder, names), read_bytes), names)
 }
 

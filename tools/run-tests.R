@@ -4,7 +4,7 @@
 first_tests <- c(
   "signatures", "inline", "packages", "check", "package-files", "check-findings", "kernels",
   "standalone", "with-kernels", "installation", "cache", "examples", "mistakes", "rmath",
-  "platforms"
+  "translate", "translate-wild", "translate-programs", "translate-rules", "platforms"
 )
 
 start_test_file <- function(name, shared) {

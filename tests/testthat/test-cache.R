@@ -30,6 +30,23 @@ test_that("a change of compiler flags in the user's Makevars is seen", {
   expect_false(key() == before)
 })
 
+test_that("sessions that sort text differently share their builds", {
+  folder <- withr::local_tempdir()
+  for (name in c("a.h", "B.h", "a_b.h")) write_lines(name, file.path(folder, name))
+  in_locale <- function(locale) {
+    callr::r(args = list(folder), env = c(LC_ALL = locale), function(folder) {
+      own <- asNamespace("armabridge")
+      plan <- own$plan_build(own$new_program("", "a.cpp", folder, paste0("-I", folder)))
+      list(order = list.files(folder), keys = plan[c("key", "header_key", "origin")])
+    })
+  }
+  plain <- in_locale("C")
+  other <- lapply(c("C.UTF-8", "en_US.UTF-8"), in_locale)
+  other <- Find(function(each) !identical(each$order, plain$order), other)
+  skip_if(is.null(other), "No locale here sorts otherwise than C.")
+  expect_identical(other$keys, plain$keys)
+})
+
 test_that("a damaged entry is rebuilt", {
   compile(answer(2L))
   for (file in c("library.bin", "manifest.rds")) {
