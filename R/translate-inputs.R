@@ -193,6 +193,12 @@ read_input <- function(input, env) {
 
 current_seed <- function() .GlobalEnv$.Random.seed
 
+# A loop that runs again must draw the same numbers, also in a session that has drawn none yet.
+starting_seed <- function() {
+  if (is.null(current_seed())) set.seed(NULL)
+  current_seed()
+}
+
 # An argument such as rnorm(10) draws when it is first used, and C++ needs it before the loop.
 check_draw_order <- function(input, survey, frame) {
   code <- survey$site$code

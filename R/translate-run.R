@@ -300,7 +300,8 @@ check_translation_format <- function(state) {
     return(learn_site(state, survey, version, frame))
   }
   run_version(state, survey, version, list(
-    values = values, envs = found$envs, seed = current_seed(), journal = new_journal(), retries = 0L
+    values = values, envs = found$envs, seed = starting_seed(), journal = new_journal(),
+    retries = 0L
   ))
 }
 

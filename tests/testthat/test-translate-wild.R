@@ -112,6 +112,22 @@ test_that("output comes once and in order, also when the loop has to start again
   expect_equal(compiled_runs(fast$talking), runs)
 })
 
+test_that("a loop that starts again draws the same, also if nothing was drawn before", {
+  f <- function(items) {
+    gap <- 0
+    for (item in items) {
+      x <- runif(1)
+      gap <- gap + abs(fivenum(x)[1] - x) * length(item + 1)
+    }
+    gap
+  }
+  g <- translate_together(list(f), list(list(list(list(1, 2)))))[[1L]]
+  withr::local_seed(1L)
+  rm(".Random.seed", envir = globalenv())
+  expect_message(gap <- g(list(1, 2, 1:2)), "runs in R")
+  expect_identical(gap, 0)
+})
+
 test_that("two subscripts of a data frame that both draw are left to R's order", {
   d <- data.frame(p = c(1, 2), q = c(3, 4))
   for (line in alist(d[sample(2, 1), sample(2, 1)] <- i, s <- d[sample(2, 1), sample(2, 1)])) {
