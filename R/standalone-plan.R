@@ -78,7 +78,7 @@ new_plan <- function(build, survey, versions, helpers) {
   is_partial <- !all(vapply(latest_versions(survey), is_usable, NA))
   keeps_r <- borrows || !is.null(survey$dots) || is_partial
   scopes <- c(2L, unlist(lapply(survey$helpers, `[`, c("from", "scope"))))
-  kept <- words("routine accepts passed stripped as_matrix outputs forgiving calls")
+  kept <- words("routine accepts passed stripped as_matrix outputs forgiving calls expects")
   c(
     list(format = plan_format, name = build$name, source = build$source, file = build$file),
     list(
@@ -111,6 +111,8 @@ add_plan <- function(build, number) {
     versions[[i]]$accepts <- stats::setNames(
       lapply(versions[[i]]$accepted, kind_names), variable_label(as.character(names(survey$inputs)))
     )
+    guesses <- versions[[i]]$guesses[seq_along(versions[[i]]$guessed)]
+    versions[[i]]$expects <- stats::setNames(lapply(versions[[i]]$guessed, kind_names), guesses)
     versions[[i]]$twin <- if (i > 1L) versions[[1L]]$routine
     build$versions <- c(build$versions, versions[i])
   }
@@ -143,6 +145,17 @@ check_translation <- function(f, label) {
   check_translation_format(translation_state(f))
 }
 
+# A translation holds the function as it was then.
+edit_note <- function(state) {
+  now <- as_written(get0(state$name, state$home, mode = "function"))
+  is_edited <- is_users(now, state$home) && !has_compiled_loop(body(now)) &&
+    !identical(code_fingerprint(now), code_fingerprint(state$original))
+  sprintf(
+    "%s() has changed since it was translated, and this is the earlier one.",
+    state$name[is_edited]
+  )
+}
+
 # Returns the `state`, the `needs`, the new `body`, the `plans`, the `versions` and `notes` for the
 # user. `source` and `file` name the files of the C++ and of the plans. planned_versions() uses
 # `compile`.
@@ -150,7 +163,7 @@ build_standalone <- function(f, name, source, file, compile = NULL) {
   state <- translation_state(f)
   build <- list2env(list(
     state = state, name = name, source = source, file = file, plans = list(), versions = list(),
-    needs = find_needs(function_code(state$original), state$home), notes = character(),
+    needs = find_needs(function_code(state$original), state$home), notes = edit_note(state),
     compile = compile
   ))
   for (clash in build$needs$clashes) {

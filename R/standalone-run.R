@@ -14,7 +14,8 @@
 #   own       if so, the names that mean our own objects in those scopes
 #   keeps_r   whether the R loop is there to take other input
 #   has_ways  whether the caller switches on the outcome
-#   versions  each with its `routine`, the kinds that it `accepts`, and what call_version() reads
+#   versions  each with its `routine`, the kinds that it `accepts`, those that it `expects` of its
+#             guesses, and what call_version() reads
 
 plan_format <- 1L
 
@@ -50,29 +51,38 @@ describe_kind <- function(words) {
   )
 }
 
-describe_misfit <- function(plan, values, kinds) {
-  misfits <- lapply(plan$versions, function(each) which(!fits_kinds(kinds, each$accepts)))
-  nearest <- which.min(lengths(misfits))
-  at <- misfits[[nearest]][[1L]]
-  wanted <- plan$versions[[nearest]]$accepts[[at]]
-  label <- variable_label(names(values)[[at]])
-  found <- if (identical(kinds[[at]], "unset")) {
-    return(sprintf("`%s` %s", label, values[[at]]$why))
+describe_surprise <- function(plan, label, value, wanted) {
+  kind <- kind_words(value)
+  found <- if (identical(kind, "unset")) {
+    return(sprintf("`%s` %s", label, value$why))
   } else if (identical(wanted, "unset")) {
     return(sprintf("`%s` has a value, which it never had before it was compiled", label))
-  } else if (identical(setdiff(kinds[[at]], wanted), "labelled")) {
+  } else if (identical(setdiff(kind, c(wanted, "one")), "labelled")) {
     return(sprintf("`%s` has names or other attributes, which %s() was not compiled for", label,
       plan$name
     ))
-  } else if (identical(kinds[[at]], "object")) {
-    sprintf("of class %s", class(values[[at]])[[1L]])
+  } else if (identical(kind, "object")) {
+    sprintf("of class %s", class(value)[[1L]])
   } else {
-    describe_kind(kinds[[at]])
+    describe_kind(kind)
   }
   sprintf(
     "`%s` is %s, but %s() was compiled for %s", label, found, plan$name, describe_kind(wanted)
   )
 }
+
+describe_misfit <- function(plan, values, kinds) {
+  misfits <- lapply(plan$versions, function(each) which(!fits_kinds(kinds, each$accepts)))
+  nearest <- which.min(lengths(misfits))
+  at <- misfits[[nearest]][[1L]]
+  wanted <- plan$versions[[nearest]]$accepts[[at]]
+  describe_surprise(plan, variable_label(names(values)[[at]]), values[[at]], wanted)
+}
+
+misfit_hints <- c(
+  "Check what you pass, or convert it, as with as.numeric(), as.integer() or unname().",
+  "Its author can translate the original again, and call it like this before writing it out."
+)
 
 fits_kinds <- function(kinds, accepts) {
   vapply(seq_along(kinds), function(i) all(kinds[[i]] %in% accepts[[i]]), NA)
@@ -174,24 +184,47 @@ leave_plan <- function(plan, why, hint) {
 }
 
 report_failure <- function(plan, version, failure) {
+  place <- quote_line(plan$lines[[failure$line]])
+  expected <- version$expects[failure$guess]
+  if (length(expected) > 0L) {
+    why <- describe_surprise(plan, names(expected), failure$found, expected[[1L]])
+    abort("translated", sprintf("%s: %s.", place, why), misfit_hints)
+  }
   is_final <- failure$kind %in% c("mistake", "stopped") && !failure$line %in% version$forgiving
   abort(
-    "translated", paste0(quote_line(plan$lines[[failure$line]]), ": ", failure_cause(failure)),
+    "translated", paste0(place, ": ", failure_cause(failure)),
     if (!is_final) sprintf("%s() was not compiled for this case. Check the input.", plan$name)
   )
 }
 
-call_plan <- function(plan, version, values, envs) {
+call_plan <- function(plan, version, values, envs, journal) {
   routine <- get(version$routine, parent.env(envs[[1L]]), mode = "function")
   args <- version_arguments(version, values)
   if (length(version$calls) > 0L) {
     scene <- if (plan$has_foreign) open_scene(plan, version, envs)
     if (!is.null(scene)) on.exit(scene$close())
-    # The loop never runs again, so nothing is recorded, and it never gives up.
-    journal <- list2env(list(is_whole = FALSE), new_journal())
-    args <- c(args, list(make_link(plan, version, envs, scene, journal)))
+    args <- c(args, list(make_link(plan, version, envs, scene, journal, may_give_up = FALSE)))
   }
   do.call(routine, args, quote = TRUE)
+}
+
+# Only a loop can find out what a list holds. If it is not what one version expects, the next starts
+# from the same seed, and the journal keeps it from calling or printing anything twice.
+run_fitting <- function(plan, versions, values, envs) {
+  journal <- new_journal()
+  journal$is_whole <- length(versions) > 1L && length(versions[[1L]]$expects) > 0L
+  seed <- if (journal$is_whole) starting_seed()
+  for (i in seq_along(versions)) {
+    result <- call_plan(plan, versions[[i]], values, envs, journal)
+    if (is.integer(result[[1L]])) {
+      return(store_results(plan, versions[[i]], result, envs))
+    }
+    can_repeat <- journal$is_whole & (can_replay() | identical(seed, current_seed()))
+    if (!all(isTRUE(result$guess > 0L), i < length(versions), can_repeat)) break
+    restore_seed(seed)
+    journal$at <- 0L
+  }
+  report_failure(plan, versions[[i]], result)
 }
 
 # Runs a loop on the variables of the function that calls this.
@@ -205,21 +238,17 @@ run_plan <- function(plan) {
   envs <- plan_scopes(plan, frame, plan_memory[[id]])
   why <- changed_meaning(plan, frame, envs, plan_memory[[id]])
   if (!is.null(why)) {
-    return(leave_plan(plan, why, sprintf(
-      "If the C++ has the same change, take that name out of `helpers` or `stock` in %s.", plan$file
+    return(leave_plan(plan, why, c(
+      "Make the change in the original, translate that, and write it out with overwrite = TRUE.",
+      sprintf("Or edit the C++ too, and drop the name from `helpers` or `stock` in %s.", plan$file)
     )))
   }
   values <- read_inputs(plan, envs)
   kinds <- lapply(values, kind_words)
-  version <- Find(function(each) all(fits_kinds(kinds, each$accepts)), plan$versions)
-  if (is.null(version)) {
-    return(leave_plan(plan, describe_misfit(plan, values, kinds), c(
-      "Convert what you pass, as with as.numeric(), as.matrix() or unname().",
-      "Its author can translate the original again, and call it like this before writing it out."
-    )))
+  versions <- Filter(function(each) all(fits_kinds(kinds, each$accepts)), plan$versions)
+  if (length(versions) == 0L) {
+    return(leave_plan(plan, describe_misfit(plan, values, kinds), misfit_hints))
   }
-  result <- call_plan(plan, version, values, envs)
-  if (!is.integer(result[[1L]])) report_failure(plan, version, result)
-  way <- store_results(plan, version, result, envs)
+  way <- run_fitting(plan, versions, values, envs)
   invisible(if (plan$has_ways) way)
 }

@@ -125,7 +125,7 @@ foreign_function <- function(spec, line, env, scene, journal) {
 tolls <- c(pure = 1e-6, backup = 1e-6, labels = 1e-6, define = 1e-6, effect = 8e-6, foreign = 2e-5)
 
 # What r::calls takes: the functions, the seconds in each, their tolls, and whether it may give up.
-make_link <- function(survey, version, envs, scene, journal) {
+make_link <- function(survey, version, envs, scene, journal, may_give_up = TRUE) {
   make <- function(spec) {
     env <- envs[[spec$scope]]
     if (spec$role == "foreign") {
@@ -142,6 +142,6 @@ make_link <- function(survey, version, envs, scene, journal) {
   calls <- version$calls
   list(
     lapply(calls, make), numeric(length(calls)), tolls[vapply(calls, `[[`, "", "role")],
-    function() journal$is_whole && can_replay()
+    function() may_give_up && journal$is_whole && can_replay()
   )
 }

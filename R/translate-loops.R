@@ -25,7 +25,7 @@ list_rounds <- function(ctx, node, over) {
   name <- temporary_name(ctx, "each")
   list(
     declaration = paste("const r::value&", name), values = cpp_call("r::items", items),
-    each = function() guessed(ctx, dynamic_value(name, is_stored = TRUE), node$text)
+    each = function() guessed(ctx, dynamic_value(name, is_stored = TRUE), node$text, is_part = TRUE)
   )
 }
 

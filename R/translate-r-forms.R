@@ -111,7 +111,7 @@ compile_borrowed <- function(ctx, node) {
     return(compile(ctx, node$args[[2L]]))
   }
   found <- dynamic_value(cpp_call("r::variable_in", data$code, name), is_stored = TRUE)
-  guessed(ctx, found, node$text)
+  guessed(ctx, found, node$text, is_part = TRUE)
 }
 
 compile_list_of_variables <- function(ctx, node) {

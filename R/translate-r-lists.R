@@ -22,7 +22,7 @@ element_of_value <- function(ctx, node, args) {
   k <- backup_number(ctx, node, code, c("x", "i"))
   from <- as_dynamic(ctx, args[[1L]])$code
   out <- cpp_call("r::element", "in_r", k, from, argument_code(ctx, args[[2L]]))
-  guessed(ctx, dynamic_value(out), node$text)
+  guessed(ctx, dynamic_value(out), node$text, is_part = TRUE)
 }
 
 subset_of_value <- function(ctx, node, args) {
@@ -32,7 +32,7 @@ subset_of_value <- function(ctx, node, args) {
   params <- c("x", "i", "j")[seq_along(args)]
   k <- backup_number(ctx, node, as.call(lapply(c("[", params), as.name)), params)
   out <- dynamic_value(cpp_call("r::subset", "in_r", k, arguments_code(ctx, args)))
-  guessed(ctx, once(ctx, out, "part"), node$text)
+  guessed(ctx, once(ctx, out, "part"), node$text, is_part = TRUE)
 }
 
 # For a function of one argument. `write` takes the code of that and returns a value.

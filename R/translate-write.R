@@ -114,13 +114,15 @@ most_inputs <- 64L
 write_version <- function(survey, types, general = integer()) {
   ctx <- list2env(list(
     survey = survey, general = general, forms = list(), heads = list(), names = list(),
-    tracked = character(), shared = character(), renamed = character(), guesses = character()
+    tracked = character(), shared = character(), renamed = character(), guesses = character(),
+    guessed = integer(), is_part = logical()
   ))
   for (key in names(survey$variables)) variable_name(ctx, key)
   cpp <- tryCatch(write_until_settled(ctx, types), error = identity)
   passed <- as.character(names(Filter(function(type) type$form != "none", types)))
   version <- new.env(parent = emptyenv())
-  list2env(list(types = types, general = general, guesses = ctx$guesses), version)
+  list2env(list(types = types, general = general), version)
+  list2env(mget(c("guesses", "guessed", "is_part"), ctx), version)
   if (!is.character(cpp)) {
     version$obstacle <- list(line = ctx$line, why = reason_for(cpp))
     if (!inherits(cpp, "armabridge_declined")) version$log <- paste("error:", reason_for(cpp))

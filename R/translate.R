@@ -18,7 +18,8 @@
 #' global variables and your other functions may all change. Arguments of another type or shape are
 #' translated afresh, which takes a few seconds. A loop that cannot be compiled, or that meets a
 #' case that its C++ does not cover, runs in R, and a message names the line.
-#' `vignette("translate")` lists what is compiled.
+#' `vignette("translate")` lists what is compiled. After an edit to the function itself, translate
+#' it again.
 #'
 #' The function can be saved with [saveRDS()] or sent to a worker, as those of [arma_source()] can.
 #' It keeps the example's data, up to 1 MB, for the test that [create_package()] writes.
@@ -56,8 +57,7 @@ arma_translate <- function(example) {
   shared <- find_shared(f, example, caller)
   users_seed <- current_seed()
   on.exit(restore_seed(users_seed))
-  if (is.null(users_seed)) set.seed(NULL)
-  seed <- current_seed()
+  seed <- starting_seed()
   run <- function(learn) {
     state$is_learning <- learn
     run_example(fast, state, example, caller, shared, seed)

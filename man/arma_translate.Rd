@@ -35,7 +35,8 @@ Any later call gives R's answer up to rounding, or an error that quotes the line
 global variables and your other functions may all change. Arguments of another type or shape are
 translated afresh, which takes a few seconds. A loop that cannot be compiled, or that meets a
 case that its C++ does not cover, runs in R, and a message names the line.
-\code{vignette("translate")} lists what is compiled.
+\code{vignette("translate")} lists what is compiled. After an edit to the function itself, translate
+it again.
 
 The function can be saved with \code{\link[=saveRDS]{saveRDS()}} or sent to a worker, as those of \code{\link[=arma_source]{arma_source()}} can.
 It keeps the example's data, up to 1 MB, for the test that \code{\link[=create_package]{create_package()}} writes.

@@ -31,6 +31,17 @@ climb <- function(slope, steps) {
   for (i in seq_len(steps)) x <- x + halve(slope(x))
   x
 }
+resample <- function(d, draws) {
+  groups <- unique(d$group)
+  total <- 0
+  for (i in seq_len(draws)) {
+    part <- d[d$group == sample(groups, 1), ]
+    cat("draw", i, "\n")
+    total <- total + mean(part$y[part$treated == 1]) + part$n[1] * part$n[2]
+  }
+  total
+}
+trial <- data.frame(group = rep(1:3, 4), treated = c(0, 1), y = 1:12 / 4, n = 1e5)
 top <- 3
 towards_top <- function(x) top - x
 y <- mtcars$mpg
@@ -42,7 +53,7 @@ translate <- function(example, env = script) {
 }
 functions <- list(
   sampler = translate(sampler(long)), powers = translate(powers(y / 20, 3)),
-  climb = translate(climb(towards_top, 5))
+  climb = translate(climb(towards_top, 5)), resample = translate(resample(trial, 2))
 )
 path <- file.path(withr::local_tempdir(), "looped")
 said <- capture_messages(create_package(path, functions = functions))
@@ -88,7 +99,10 @@ test_that("vendored, it passes the check, and gives R's answer or a clear error 
       halve <- function(z) z / 2
       rgamma <- function(...) stop("The user's own")
       sampler(c(1, 5, 2))
-    }
+    },
+    resample(trial, 3), resample(transform(trial, treated = treated == 1, y = 1:12), 3),
+    resample(transform(trial, group = group + 0), 3),
+    capture.output(print(resample(transform(trial, n = 1:12), 5)))
   )
   refused <- alist(
     "`y` is of class ts, but sampler.. was compiled for a vector" = sampler(Nile),
@@ -97,13 +111,16 @@ test_that("vendored, it passes the check, and gives R's answer or a clear error 
     "whether a number is an integer or a double" = powers(c(50000L, 2L), 1L),
     "`x` is a matrix of type double" = powers(diag(2), 1),
     "In `if .tau > .*`: missing value where TRUE/FALSE" = sampler(c(1, NA)),
+    "`part.y` is NULL, but resample.. was compiled for a vector" = resample(trial[-3], 1),
+    "`part.n` is of class factor" = resample(transform(trial, n = factor(n)), 1),
     "^tau is too large$" = sampler(rep(1, 1e5))
   )
-  found <- in_package(library, c(same, refused))
+  found <- in_package(library, c(bquote(trial <- .(script$trial)), same, refused))
+  found$values <- found$values[-1L]
   expect_false("armabridge" %in% found$loaded)
   for (i in seq_along(same)) {
     run <- function() eval(same[[i]], new.env(parent = script))
-    expected <- outcome_of(run, list())$value
+    capture.output(expected <- outcome_of(run, list())$value)
     expect_true(is_same_value(found$values[[i]], expected), label = deparse1(same[[i]]))
   }
   for (pattern in names(refused)) expect_match(found$values[[pattern]], pattern)
@@ -180,6 +197,15 @@ variant <- function(last, ...) {
   env$climb <- `body<-`(script$climb, env, `[[<-`(body(script$climb), 4L, substitute(last)))
   list(f = translate(climb(towards_top, 5), env))
 }
+
+test_that("an edit since the translation is pointed out", {
+  edited <- variant(x)$f
+  file <- file.path(withr::local_tempdir(), "edited.cpp")
+  write <- function() capture_messages(arma_write_cpp(edited, file, overwrite = TRUE))
+  expect_no_match(write(), "has changed")
+  evalq(climb <- function(slope, steps) 0, translator$translation_state(edited)$home)
+  expect_match(write(), "climb() has changed since it was translated", fixed = TRUE)
+})
 
 test_that("a helper may be longer than any name in R", {
   env <- new.env(parent = script)
