@@ -10,6 +10,7 @@ armadillo_hooks <- rbind(
   hook("fn_randg.hpp", "arma_rng::randg<", "set.seed() for randg()"),
   hook(c("fn_chi2rnd.hpp", "op_wishrnd_meat.hpp"), "op_chi2rnd_varying_df<", "R's rchisq()"),
   hook("SpRow_bones.hpp", "ARMA_INCFILE_WRAP(ARMA_EXTRA_SPROW_PROTO)", "set.seed()"),
+  hook("SpRow_meat.hpp", "ARMA_INCFILE_WRAP(ARMA_EXTRA_SPROW_MEAT)", "building with GCC 14"),
   hook(
     paste0(c("Mat", "Col", "Row", "Cube", "field", "SpMat"), "_bones.hpp"),
     sprintf(

@@ -34,6 +34,10 @@ test_that("each kernel is off by less than a unit in the last place", {
   }
 })
 
+test_that("the one square root that is taken apart is right", {
+  expect_equal(elementwise()$root_as_in_logmat(1:20), 1:20 / sqrt(4 * (1:20)^2 - 1))
+})
+
 test_that("special values are R's", {
   each <- elementwise()$each
   anywhere <- c(NA, NaN, Inf, -Inf, 0, -0)

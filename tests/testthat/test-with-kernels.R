@@ -43,7 +43,7 @@ test_that("a folder of sources is linked again, with the kernels and then withou
   install_sources(path)
   expect_kernels("again", FALSE)
 
-  loadNamespace("again")
+  asNamespace("again")
   withr::defer(unloadNamespace("again"))
   said <- messages_of(with_kernels(install_sources(path, withr::local_tempdir())))
   expect_match(said, "again was already loaded: restart R", fixed = TRUE)
@@ -85,7 +85,7 @@ test_that("a routine that a package defines for itself stays its own", {
   expect_match(messages_of(with_kernels(install_sources(path))), "kernels for dgemm.", fixed = TRUE)
   expect_kernels("owndot")
   dot <- callr::r(function() {
-    loadNamespace("owndot")
+    asNamespace("owndot")
     .C("dot", 1L, x = 3, PACKAGE = "owndot")$x
   })
   expect_identical(dot, 42)

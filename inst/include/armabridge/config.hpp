@@ -87,6 +87,9 @@
 // clang-format off
 #define ARMA_RNG_ALT armabridge/hooks/rng.inl
 #define ARMA_EXTRA_SPROW_PROTO armabridge/hooks/rng_end.inl
+#ifndef ARMA_EXTRA_SPROW_MEAT
+#define ARMA_EXTRA_SPROW_MEAT armabridge/hooks/before_logmat.inl
+#endif
 
 // Constructors from SEXP, which keep cpp11 from taking these classes for standard containers.
 #ifndef ARMA_EXTRA_MAT_PROTO

@@ -116,4 +116,8 @@ using namespace arma;
   return C;
 }
 
+[[cpp11::register]] arma::vec root_as_in_logmat(const arma::vec& x) {
+  return x / sqrt(square(2.0 * x) - 1.0);
+}
+
 [[cpp11::register]] bool uses_threads() { return arma_config::openmp; }
