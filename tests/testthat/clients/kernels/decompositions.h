@@ -16,6 +16,7 @@ __attribute__((used)) inline void dlartg_(const double* f, const double* g, doub
 #define FAILING(name, ...) \
   __attribute__((used)) inline void name(__VA_ARGS__, int* info) { *info = 1; }
 FAILING(dsytd2_, void*, void*, void*, void*, void*, void*, void*)
+FAILING(dgeqr2_, void*, void*, void*, void*, void*, void*)
 FAILING(dlaed4_, void*, void*, void*, void*, void*, void*, void*)
 FAILING(dlasd1_, void*, void*, void*, void*, void*, void*, void*, void*, void*, void*, void*, void*,
         void*)
