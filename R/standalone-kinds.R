@@ -9,7 +9,7 @@ version_for <- function(survey, version, kinds = version$kinds, guessed = versio
   is_new <- kinds != version$kinds
   types <- replace(version$types, is_new, lapply(kinds[is_new], kind_type))
   known <- as.list(survey$kinds, all.names = TRUE)
-  known[version$guesses[seq_along(guessed)]] <- guessed
+  known[names(version$guessed)] <- guessed
   survey <- list2env(replace(as.list(survey, all.names = TRUE), "kinds", list(list2env(known))))
   list2env(list(kinds = kinds), write_version(survey, types, version$general))
 }
@@ -66,9 +66,9 @@ with_wider_guesses <- function(survey, version) {
   unchecked <- function(cpp) gsub("[{][{]r::[a-z:, ]+[}], ([0-9]+)", "\\1", cpp, useBytes = TRUE)
   write <- function(guessed) version_for(survey, version, guessed = guessed)$cpp
   is_same <- function(guessed) identical(unchecked(write(guessed)), unchecked(version$cpp))
-  guessed <- as.integer(version$guessed)
-  guessed <- widen_kinds(guessed, either_number(guessed, TRUE), is_same)
+  guessed <- widen_kinds(version$guessed, either_number(version$guessed, TRUE), is_same)
   guessed <- widen_kinds(guessed, or_logical(guessed, version$is_part), is_same)
+  names(guessed) <- names(version$guessed)
   cpp <- if (any(guessed != version$guessed)) write(guessed) else version$cpp
   replace(as.list(version), c("guessed", "cpp"), list(guessed, cpp))
 }

@@ -111,8 +111,7 @@ add_plan <- function(build, number) {
     versions[[i]]$accepts <- stats::setNames(
       lapply(versions[[i]]$accepted, kind_names), variable_label(as.character(names(survey$inputs)))
     )
-    guesses <- versions[[i]]$guesses[seq_along(versions[[i]]$guessed)]
-    versions[[i]]$expects <- stats::setNames(lapply(versions[[i]]$guessed, kind_names), guesses)
+    versions[[i]]$expects <- lapply(versions[[i]]$guessed, kind_names)
     versions[[i]]$twin <- if (i > 1L) versions[[1L]]$routine
     build$versions <- c(build$versions, versions[i])
   }

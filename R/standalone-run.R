@@ -79,10 +79,15 @@ describe_misfit <- function(plan, values, kinds) {
   describe_surprise(plan, variable_label(names(values)[[at]]), values[[at]], wanted)
 }
 
-misfit_hints <- c(
-  "Check what you pass, or convert it, as with as.numeric(), as.integer() or unname().",
-  "Its author can translate the original again, and call it like this before writing it out."
-)
+misfit_hints <- function(values) {
+  c(
+    if (any(vapply(values, is.factor, NA))) {
+      "Convert a factor with as.character() first: as.numeric() would give the codes of its levels."
+    },
+    "Check what you pass, or convert it, as with as.numeric(), as.integer() or unname().",
+    "Its author can translate the original again, and call it like this before writing it out."
+  )
+}
 
 fits_kinds <- function(kinds, accepts) {
   vapply(seq_along(kinds), function(i) all(kinds[[i]] %in% accepts[[i]]), NA)
@@ -187,8 +192,8 @@ report_failure <- function(plan, version, failure) {
   place <- quote_line(plan$lines[[failure$line]])
   expected <- version$expects[failure$guess]
   if (length(expected) > 0L) {
-    why <- describe_surprise(plan, names(expected), failure$found, expected[[1L]])
-    abort("translated", sprintf("%s: %s.", place, why), misfit_hints)
+    why <- describe_surprise(plan, text_label(names(expected)), failure$found, expected[[1L]])
+    abort("translated", sprintf("%s: %s.", place, why), misfit_hints(failure["found"]))
   }
   is_final <- failure$kind %in% c("mistake", "stopped") && !failure$line %in% version$forgiving
   abort(
@@ -219,10 +224,9 @@ run_fitting <- function(plan, versions, values, envs) {
     if (is.integer(result[[1L]])) {
       return(store_results(plan, versions[[i]], result, envs))
     }
-    can_repeat <- journal$is_whole & (can_replay() | identical(seed, current_seed()))
-    if (!all(isTRUE(result$guess > 0L), i < length(versions), can_repeat)) break
-    restore_seed(seed)
-    journal$at <- 0L
+    has_next <- isTRUE(result$guess > 0L) && i < length(versions)
+    if (!has_next || !journal$is_whole || !can_restore(seed)) break
+    rewind(seed, journal)
   }
   report_failure(plan, versions[[i]], result)
 }
@@ -247,7 +251,7 @@ run_plan <- function(plan) {
   kinds <- lapply(values, kind_words)
   versions <- Filter(function(each) all(fits_kinds(kinds, each$accepts)), plan$versions)
   if (length(versions) == 0L) {
-    return(leave_plan(plan, describe_misfit(plan, values, kinds), misfit_hints))
+    return(leave_plan(plan, describe_misfit(plan, values, kinds), misfit_hints(values)))
   }
   way <- run_fitting(plan, versions, values, envs)
   invisible(if (plan$has_ways) way)

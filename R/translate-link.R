@@ -14,7 +14,8 @@ replayed_entry <- function(journal, text) {
   entry <- journal$entries[[journal$at <- journal$at + 1L]]
   if (entry$text != text) {
     abort(
-      "translated", sprintf("`%s` was reached in another order when its loop ran again.", text),
+      "translated",
+      sprintf("`%s` was reached in another order when its loop ran again.", text_label(text)),
       "Call the function again, or call the original."
     )
   }

@@ -16,7 +16,8 @@ more_general <- function(survey, version, line, kind) {
 
 # A version that allows for the value which a guess has missed.
 better_informed <- function(survey, version, failure) {
-  is_news <- learn_kind(survey, version$guesses[[failure$guess]], kinds_(failure["found"]))
+  text <- names(version$guessed)[[failure$guess]]
+  is_news <- learn_kind(survey, text, kinds_(failure["found"]))
   wider <- write_version(survey, version$types, version$general)
   if (is_news || !identical(wider$cpp, version$cpp)) wider
 }
@@ -41,6 +42,15 @@ wider_version <- function(survey, version, run, failure) {
 # These generators keep a part of their state outside `.Random.seed`.
 can_replay <- function() !any(RNGkind() %in% c("Box-Muller", "user-supplied"))
 
+# Whether the random stream can be put back to where it was at `seed`.
+can_restore <- function(seed) can_replay() || identical(seed, current_seed())
+
+# The next run draws the same numbers, and takes R's results from the journal.
+rewind <- function(seed, journal) {
+  restore_seed(seed)
+  journal$at <- 0L
+}
+
 # Whether an error in C++ can be reported as it is. After one, on.exit() and the caller would see
 # what the loop had done until then.
 is_final_failure <- function(state, survey, kind) {
@@ -51,7 +61,7 @@ check_can_run_again <- function(state, survey, version, run, failure) {
   is_forgiven <- failure$kind == "mistake" && failure$line %in% version$forgiving
   hint <- if (!is_forgiven && is_final_failure(state, survey, failure$kind)) {
     if (failure$kind == "mistake") "Check the values that reach this line. R stops here too."
-  } else if (!identical(run$seed, current_seed()) && !can_replay()) {
+  } else if (!can_restore(run$seed)) {
     "Call the original function for this input, or choose another RNGkind()."
   } else if (!run$journal$is_whole) {
     "The loop has called R too often to start again. Call the original function for this input."
@@ -72,8 +82,7 @@ failure_cause <- function(failure) {
 
 recover_version <- function(state, survey, version, run, failure) {
   check_can_run_again(state, survey, version, run, failure)
-  restore_seed(run$seed)
-  run$journal$at <- 0L
+  rewind(run$seed, run$journal)
   wider <- wider_version(survey, version, run, failure)
   if (!is.null(wider)) {
     run$retries <- run$retries + 1L

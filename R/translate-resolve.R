@@ -21,8 +21,8 @@ reason_for <- function(condition) {
 new_node <- function(op, args = list(), ..., reads = NULL, writes = NULL, effects = 0L) {
   gather <- function(field) unlist(lapply(args, `[[`, field), use.names = FALSE)
   list(
-    op = op, args = args, ..., reads = union(gather("reads"), reads),
-    writes = union(gather("writes"), writes), effects = sum(gather("effects"), effects)
+    op = op, args = args, ..., reads = unique(c(gather("reads"), reads)),
+    writes = unique(c(gather("writes"), writes)), effects = sum(gather("effects"), effects)
   )
 }
 
@@ -42,8 +42,14 @@ longest_code_text <- 5000L
 
 code_text <- function(code) {
   text <- paste(deparse(code, 500L), collapse = "\n")
-  if (nchar(text, "bytes") > longest_code_text) hash_text(text) else text
+  if (nchar(text, "bytes") <= longest_code_text) {
+    return(text)
+  }
+  paste(substr(text, 1L, 60L), "...", hash_text(text))
 }
+
+# That text for a message, where a hash would tell nothing.
+text_label <- function(text) sub("( [.]{3}) [0-9a-f]{32}$", "\\1", text)
 
 # Tells R/translate-watch.R what a call is, and returns the text by which it is known.
 note_role <- function(survey, code, role) {

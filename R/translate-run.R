@@ -307,7 +307,7 @@ check_translation_format <- function(state) {
 
 # A version that has had to guess is written again, once R has shown the kinds of its values.
 learn_site <- function(state, survey, version, frame) {
-  if (length(version$guesses) == 0L || !is.null(version$routine) || isTRUE(version$is_watched)) {
+  if (length(version$guessed) == 0L || !is.null(version$routine) || isTRUE(version$is_watched)) {
     return(if (is.null(version$obstacle)) "learnt" else stay_in_r(state, survey, version$obstacle))
   }
   watched <- watch_site(state, survey, frame)

@@ -77,9 +77,8 @@ cast <- function(x, type, guess = 0L) {
 # An R value as the kind that the code `text` has had so far, or else as the `usual` one. `is_part`
 # says that it comes out of a list or data frame.
 guessed <- function(ctx, x, text, usual = kind_of("real", "one"), is_part = FALSE) {
-  ctx$guesses <- union(ctx$guesses, text)
-  at <- match(text, ctx$guesses)
-  ctx$guessed[at] <- ctx$survey$kinds[[text]] %||% usual
+  ctx$guessed[[text]] <- ctx$survey$kinds[[text]] %||% usual
+  at <- match(text, names(ctx$guessed))
   ctx$is_part[at] <- is_part
   out <- cast(x, kind_type(ctx$guessed[[at]]), at)
   # c() and others leave NULL out of their code, and the check would go with it.

@@ -114,15 +114,18 @@ most_inputs <- 64L
 write_version <- function(survey, types, general = integer()) {
   ctx <- list2env(list(
     survey = survey, general = general, forms = list(), heads = list(), names = list(),
-    tracked = character(), shared = character(), renamed = character(), guesses = character(),
-    guessed = integer(), is_part = logical()
+    usual_names = list(), tracked = character(), shared = character(), renamed = character(),
+    guessed = integer(), is_part = logical(),
+    marks = sprintf(
+      "line = %d;  %s", seq_along(survey$lines), cpp_comment(field_of(survey$lines, "text"))
+    )
   ))
   for (key in names(survey$variables)) variable_name(ctx, key)
   cpp <- tryCatch(write_until_settled(ctx, types), error = identity)
   passed <- as.character(names(Filter(function(type) type$form != "none", types)))
   version <- new.env(parent = emptyenv())
   list2env(list(types = types, general = general), version)
-  list2env(mget(c("guesses", "guessed", "is_part"), ctx), version)
+  list2env(mget(c("guessed", "is_part"), ctx), version)
   if (!is.character(cpp)) {
     version$obstacle <- list(line = ctx$line, why = reason_for(cpp))
     if (!inherits(cpp, "armabridge_declined")) version$log <- paste("error:", reason_for(cpp))

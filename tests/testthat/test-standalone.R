@@ -112,7 +112,8 @@ test_that("vendored, it passes the check, and gives R's answer or a clear error 
     "`x` is a matrix of type double" = powers(diag(2), 1),
     "In `if .tau > .*`: missing value where TRUE/FALSE" = sampler(c(1, NA)),
     "`part.y` is NULL, but resample.. was compiled for a vector" = resample(trial[-3], 1),
-    "`part.n` is of class factor" = resample(transform(trial, n = factor(n)), 1),
+    "`part.n` is of class factor.*as.character" = resample(transform(trial, n = factor(n)), 1),
+    "`x` is of class factor.*as.character" = powers(factor(c(5, 7)), 1),
     "^tau is too large$" = sampler(rep(1, 1e5))
   )
   found <- in_package(library, c(bquote(trial <- .(script$trial)), same, refused))

@@ -96,6 +96,9 @@ test_that("a call may be longer than any name in R", {
   g <- translate_together(list(f), list(list(list(0))))[[1L]]
   expect_equal(g(1), f(1))
   expect_equal(compiled_runs(g), 1)
+  # An error about its value quotes its start.
+  labels <- text_label(names(versions_of(g)[[1L]]$guessed))
+  expect_match(labels, "^fivenum[(]c[(]i, 0[.]14[0-9., ]+ [.]{3}$")
 })
 
 test_that("a vector or list that grows is not copied", {
