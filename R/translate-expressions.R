@@ -1,9 +1,8 @@
 # The third pass, for expressions: each node gives a typed value with its C++.
 
 variable_tags <- function(ctx, key) {
-  lapply(stats::setNames(nm = names(tag_types)), function(what) {
-    c(tag_name(ctx, key, what), paste(what, key))
-  })
+  tag <- function(what) c(tag_name(ctx, key, what), paste(what, key))
+  list(mode = tag("mode"), dim = tag("dim"), labels = tag("labels"))
 }
 
 # A variable as it stands, which may be unset. NULL if it surely is.
@@ -31,12 +30,11 @@ stored_variable <- function(ctx, key) {
 }
 
 read_variable <- function(ctx, key) {
-  label <- variable_label(key)
   x <- stored_variable(ctx, key) %||%
-    decline(sprintf("`%s` %s", label, ctx$state[[key]]$why %||% "has no value yet"))
+    decline(sprintf("`%s` %s", variable_label(key), ctx$state[[key]]$why %||% "has no value yet"))
   if (unset_mode %in% x$mode) {
     test <- paste(use_tag(ctx, x, "mode"), "!= r::unset")
-    require_that(ctx, test, sprintf("`%s` has no value that C++ can use", label))
+    require_that(ctx, test, sprintf("`%s` has no value that C++ can use", variable_label(key)))
     x$mode <- setdiff(x$mode, unset_mode)
   }
   x

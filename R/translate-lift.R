@@ -110,10 +110,15 @@ replace_sites <- function(code, replace) {
 lift_block <- function(lifted, code, later, again, is_last, is_top) {
   statements <- as.list(code)[-1L]
   notes <- describe_block(code)
+  rests <- rep(list(later), length(statements))
+  for (i in rev(seq_along(statements)[-1L])) {
+    rests[[i - 1L]] <- needed_by(statements[[i]], rests[[i]])
+  }
   for (i in seq_along(statements)) {
-    rest <- needed_by(as.call(c(quote(`{`), statements[-seq_len(i)])), later)
     ends <- is_last && i == length(statements)
-    code[i + 1L] <- list(lift_statement(lifted, statements[[i]], notes[[i]], rest, again, ends))
+    code[i + 1L] <- list(
+      lift_statement(lifted, statements[[i]], notes[[i]], rests[[i]], again, ends)
+    )
     if (is_top) lifted$forced <- union(lifted$forced, surely_read(statements[[i]]))
   }
   code

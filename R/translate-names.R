@@ -30,13 +30,16 @@ reserved_names <- strsplit(paste(
 # One C++ name for each `id`, as near to the user's `name` as is safe.
 cpp_name <- function(ctx, id, name) {
   if (is.null(ctx$names[[id]])) {
-    name <- gsub("^_|_$", "", gsub("[^A-Za-z0-9]+", "_", name, useBytes = TRUE))
-    if (!grepl("^[A-Za-z]", name)) name <- paste0("x", name)
+    name <- gsub("[^A-Za-z0-9]+", "_", name, perl = TRUE, useBytes = TRUE)
+    name <- gsub("^_|_$", "", name, perl = TRUE)
+    if (!substr(name, 1L, 1L) %in% c(letters, LETTERS)) name <- paste0("x", name)
     like_macro <- "^([A-Z][A-Z0-9_]{2,}$|(R|Rf|M|arma|si|sa|st)_)"
-    if (name %in% reserved_names || grepl(like_macro, name)) name <- paste0(name, "_")
-    taken <- unlist(ctx$names)
-    choices <- c(name, paste0(sub("_$", "", name), "_", seq_len(length(taken) + 1L) + 1L))
-    ctx$names[[id]] <- setdiff(choices, taken)[[1L]]
+    if (name %in% reserved_names || grepl(like_macro, name, perl = TRUE)) name <- paste0(name, "_")
+    taken <- unlist(ctx$names, use.names = FALSE)
+    if (name %in% taken) {
+      name <- setdiff(paste0(sub("_$", "", name), "_", seq_along(taken) + 1L), taken)[[1L]]
+    }
+    ctx$names[[id]] <- name
   }
   ctx$names[[id]]
 }
@@ -45,10 +48,17 @@ variable_label <- function(key) sub("@[^@]*$", "", key)
 
 # A helper's variable can share its name with one of the function's, which it then hides.
 variable_name <- function(ctx, key) {
-  label <- variable_label(key)
-  may_share <- grepl("@(1|h[0-9]+)$", key) && !key %in% ctx$renamed
-  id <- if (may_share) paste("variable", label) else key
-  cpp_name(ctx, id, sub("^( \\w+) \\w+$", "\\1", label))
+  name_for <- function(id) cpp_name(ctx, id, sub("^( \\w+) \\w+$", "\\1", variable_label(key)))
+  if (key %in% ctx$renamed) {
+    return(name_for(key))
+  }
+  # Every use of a variable asks, in every pass.
+  if (is.null(ctx$usual_names[[key]])) {
+    may_share <- grepl("@(1|h[0-9]+)$", key, perl = TRUE)
+    name <- name_for(if (may_share) paste("variable", variable_label(key)) else key)
+    ctx$usual_names[[key]] <- name
+  }
+  ctx$usual_names[[key]]
 }
 
 tag_name <- function(ctx, key, what) {

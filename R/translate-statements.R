@@ -37,7 +37,7 @@ capture_lines <- function(ctx, code) {
 
 braced <- function(head, lines) c(paste(head, "{"), indented(lines), "}")
 
-indented <- function(lines) sub("^(.)", "  \\1", lines)
+indented <- function(lines) paste0(strrep("  ", nzchar(lines)), lines)
 
 declare_form <- function(ctx, key, form) {
   force(form)
@@ -90,9 +90,7 @@ without_function <- function(ctx, key, x) {
   if (may_hide) recoded(x, cpp_call("r::inert", x$code)) else x
 }
 
-line_mark <- function(ctx, line) {
-  sprintf("line = %d;  %s", line, cpp_comment(ctx$survey$lines[[line]]$text))
-}
+line_mark <- function(ctx, line) ctx$marks[[line]]
 
 # Runs `code`, and says which line it is before whatever that writes, if it can fail.
 on_line <- function(ctx, code) {
@@ -100,7 +98,7 @@ on_line <- function(ctx, code) {
   ctx$has_sizes <- FALSE
   lines <- capture_lines(ctx, value <- code)
   text <- c(lines, if (is.list(value)) value$code)
-  can_fail <- ctx$has_sizes || any(grepl("\\b([rR]::\\w+|in_r[.a-z_]*)\\(", text))
+  can_fail <- ctx$has_sizes || any(grepl("\\b([rR]::\\w+|in_r[.a-z_]*)\\(", text, perl = TRUE))
   is_marked <- length(lines) > 0L && lines[[1L]] == line_mark(ctx, line)
   emit(ctx, c(if (can_fail && !is_marked) line_mark(ctx, line), lines))
   value
@@ -173,7 +171,7 @@ perform <- function(ctx, node, sink = NULL) {
     own <- if (node$op %in% c("if", "for", "while")) node$args[[1L]] else node
     ctx$effects <- own$effects + ctx$is_nested * outer$effects
   }
-  emit(ctx, cpp_comment(node$comments))
+  if (length(node$comments) > 0L) emit(ctx, cpp_comment(node$comments))
   nothing <- function() if (!is.null(sink) && !is.null(ctx$state)) sink(constant_value(NULL))
   switch(node$op,
     block = {

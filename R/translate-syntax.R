@@ -15,11 +15,15 @@ parts_of <- function(code) {
 
 # The calls of any of `heads` in the code, however deep.
 calls_of <- function(code, heads, skip = character()) {
-  if (!(is.call(code) || is.pairlist(code)) || head_of(code) %in% skip) {
+  head <- head_of(code)
+  if (!(is.call(code) || is.pairlist(code)) || head %in% skip) {
     return(list())
   }
-  inner <- lapply(unname(parts_of(code)), calls_of, heads, skip)
-  do.call(c, c(list(if (head_of(code) %in% heads) list(code) else list()), inner), quote = TRUE)
+  found <- if (head %in% heads) list(code) else list()
+  for (i in seq_along(code)) {
+    if (is.recursive(code[[i]])) found <- c(found, calls_of(code[[i]], heads, skip))
+  }
+  found
 }
 
 # The variable in `x`, `x[i]` or `names(x)[i]`.
@@ -36,7 +40,7 @@ targets_in <- function(code, heads = c("<-", "=", "for"), skip = "function") {
 # The variables whose present values the code may read, or leave for `later` to read.
 needed_by <- function(code, later = character()) {
   if (!is.call(code)) {
-    return(union(later, if (is.name(code)) as.character(code)))
+    return(unique(c(later, if (is.name(code)) as.character(code))))
   }
   each <- function(parts) unlist(lapply(parts, needed_by))
   head <- head_of(code)
@@ -46,12 +50,12 @@ needed_by <- function(code, later = character()) {
   if (is_assignment(code) && is.name(code[[2L]])) {
     return(needed_by(code[[3L]], setdiff(later, as.character(code[[2L]]))))
   }
-  union(later, switch(head,
+  unique(c(later, switch(head,
     "for" = c(needed_by(code[[3L]]), setdiff(needed_by(code[[4L]]), as.character(code[[2L]]))),
     "function" = setdiff(each(c(parts_of(code[[2L]]), list(code[[3L]]))), names(code[[2L]])),
     "$" = needed_by(code[[2L]]),
     each(if (nzchar(head)) parts_of(code)[-1L] else parts_of(code))
-  ))
+  )))
 }
 
 # The variables that R is sure to evaluate in a statement.
@@ -77,8 +81,8 @@ deferring <- c("function", "~", "on.exit", "delayedAssign", "quote", "bquote", "
 
 one_line <- function(code) {
   if (is_assignment(code) && identical(code[[2L]], as.name(whole_result))) code <- code[[3L]]
-  lines <- trimws(deparse(code, width.cutoff = 200L))
-  if (length(lines) > 1L) paste(sub("\\s*[{]$", "", lines[[1L]]), "...") else lines
+  lines <- deparse(code, width.cutoff = 200L, nlines = 2L)
+  if (length(lines) > 1L) paste(sub("\\s*[{]?\\s*$", "", lines[[1L]]), "...") else lines
 }
 
 # How a statement is quoted, with the comments above and beside it if R has kept the source.

@@ -84,7 +84,8 @@ type_of <- function(x) {
 }
 
 join_forms <- function(a, b) {
-  forms <- setdiff(c(a, b), "none")
+  forms <- c(a, b)
+  forms <- unique(forms[forms != "none"])
   if (length(forms) < 2L) {
     c(forms, "none")[[1L]]
   } else if (!all(forms %in% c("one", "col", "row", "mat"))) {
@@ -147,7 +148,7 @@ use_tag <- function(ctx, x, what) {
     aspect <- c(mode = "type", dim = "shape", labels = "naming")[[what]]
     decline(sprintf("the %s of a value varies from run to run", aspect))
   }
-  remember(ctx, "tracked", union(ctx$tracked, tag[-1L]))
+  if (length(tag) > 1L) remember(ctx, "tracked", union(ctx$tracked, tag[-1L]))
   tag[[1L]]
 }
 

@@ -3,7 +3,7 @@
 
 # Each batch is one unoptimised unit over the precompiled header, so R's rules are compiled once
 # for all of its programs.
-programs_in_batch <- 250L
+programs_in_batch <- 500L
 
 # A process keeps every library that it loads, so each takes only so many programs.
 programs_in_process <- 2500L

@@ -73,6 +73,9 @@ compiled_runs <- function(fast) translator$translation_state(fast)$runs
 
 # Stricter than arma_translate(): each number is held to its own size.
 is_same_value <- function(a, b) {
+  if (identical(a, b)) {
+    return(TRUE)
+  }
   sorted <- function(x) attributes(x)[sort(as.character(names(attributes(x))))]
   if (typeof(a) != typeof(b) || !identical(sorted(a), sorted(b)) || length(a) != length(b)) {
     return(FALSE)
