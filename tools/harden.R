@@ -6,6 +6,7 @@ source(file.path("tools", "run-tests.R"))
 source(file.path("tools", "compile.R"))
 source(file.path("tools", "bundled.R"))
 source(file.path("tools", "false-alarms.R"))
+source(file.path("tools", "headers.R"))
 source(file.path("tools", "kernels.R"))
 source(file.path("tools", "lapack.R"))
 source(file.path("tools", "new-debian.R"))
@@ -27,37 +28,6 @@ use_makevars <- function(...) {
 install_and_test <- function(filter) {
   install_armabridge(tempfile("library"))
   run_tests(filter)
-}
-
-# With `quick`, each header gets one of the twelve configurations, in turn.
-check_headers <- function(quick) {
-  install_clang()
-  install_armabridge(tempfile("library"))
-  headers <- grep("^inst/include/.*([.]hpp|armadillo)$", own_cpp_files(), value = TRUE)
-  units <- stats::setNames(as.list(include_lines(headers)), headers)
-  theirs <- c("#include <R_ext/BLAS.h>", "#include <R_ext/Lapack.h>")
-  ours <- "#include <armabridge.hpp>"
-  use <- "arma::mat f(const arma::mat& x) { return arma::inv(x * x); }"
-  whole <- list(
-    "R's BLAS first" = c("#define R_NO_REMAP", "#define STRICT_R_HEADERS", theirs, ours, use),
-    "R's BLAS last" = c(ours, theirs, use),
-    "nothing global" = c(
-      ours, "int mat, list, writable, result, beta;", "int x = mat + list + result;"
-    )
-  )
-  configs <- expand.grid(
-    compiler = c("g++", "clang++"), openmp = c("-fopenmp", "-fno-openmp"),
-    standard = paste0("-std=c++", c(14L, 17L, 20L)), stringsAsFactors = FALSE
-  )
-  units <- c(units, whole)
-  jobs <- expand.grid(unit = seq_along(units), config = seq_len(nrow(configs)))
-  in_turn <- jobs$config == jobs$unit %% nrow(configs) + 1L
-  if (quick) jobs <- jobs[in_turn | (jobs$unit > length(headers) & jobs$config <= 2L), ]
-  paths <- lapply(units, write_unit)
-  flags <- c(strict_warnings, "-O2", "-Wno-attributes", "-fsyntax-only", include_flags())
-  commands <- Map(function(i, k) c(unlist(configs[k, ]), flags, paths[[i]]), jobs$unit, jobs$config)
-  names(commands) <- paste(names(units)[jobs$unit], do.call(paste, configs[jobs$config, ]))
-  run_all(commands)
 }
 
 # The nearest that Linux comes to Windows and macOS: building with their compiler or library.
