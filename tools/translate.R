@@ -6,7 +6,7 @@
 programs_in_batch <- 500L
 
 # A process keeps every library that it loads, so each takes only so many programs.
-programs_in_process <- 2500L
+programs_in_process <- 1000L
 
 program_seeds <- function() {
   first <- as.integer(Sys.getenv("ARMABRIDGE_FIRST_SEED", "1"))
@@ -15,49 +15,71 @@ program_seeds <- function() {
 
 in_groups <- function(x, size) split(x, (seq_along(x) - 1L) %/% size)
 
-# Prints each disagreement. Most programs must have run compiled, or agreement would mean nothing.
-run_programs <- function(seeds) {
+source_helpers <- function() {
   for (name in c("helper-translate.R", "helper-translate-programs.R")) {
     source(file.path("tests", "testthat", name))
   }
-  passes <- vapply(in_groups(seeds, programs_in_batch), FUN.VALUE = NA, function(seeds) {
-    tried <- try_programs(seeds)
-    for (failure in tried$failures) dput(failure)
-    cat(sprintf(
-      "Seeds %d to %d: %d programs ran compiled, in %d calls; %d disagree.\n", min(seeds),
-      max(seeds), tried$programs, tried$calls, length(tried$failures)
-    ))
-    length(tried$failures) == 0L && tried$programs >= 0.8 * length(seeds)
-  })
-  all(passes)
 }
 
-program_script <- function(seeds) {
-  c(
-    "source('tools/translate.R')",
-    sprintf("if (!run_programs(%d:%d)) quit(status = 1L)", min(seeds), max(seeds))
-  )
+# Prints each disagreement. Most programs must have run compiled, or agreement would mean nothing.
+batch_passes <- function(batch, build) {
+  tried <- try_programs(batch)
+  for (failure in tried$failures) dput(failure)
+  cat(sprintf(
+    "Seeds %d to %d, %s: %d programs ran compiled, in %d calls; %d disagree.\n", min(batch$seeds),
+    max(batch$seeds), build, tried$programs, tried$calls, length(tried$failures)
+  ))
+  length(tried$failures) == 0L && tried$programs >= 0.8 * length(batch$seeds)
 }
 
-check_translator <- function() {
+# Writing the C++ takes longest, so it is done once for all `builds`, and outside the sanitizers.
+write_batches <- function(seeds, builds, folder) {
+  source_helpers()
+  all(vapply(in_groups(seeds, programs_in_batch), FUN.VALUE = NA, function(seeds) {
+    batch <- write_programs(seeds)
+    if ("sanitized" %in% builds) saveRDS(batch, file.path(folder, seeds[[1L]]), compress = FALSE)
+    !"plain" %in% builds || batch_passes(batch, "plain")
+  }))
+}
+
+saved_batches_pass <- function(folder) {
+  source_helpers()
+  files <- list.files(folder, full.names = TRUE)
+  passes <- vapply(files, function(file) batch_passes(readRDS(file), "sanitized"), NA)
+  length(passes) > 0L && all(passes)
+}
+
+# The lines for a new process, which fails unless this call gives TRUE.
+program_script <- function(...) {
+  test <- call(...)
+  c("source('tools/translate.R')", deparse(bquote(if (!.(test)) quit(status = 1L))))
+}
+
+with_sanitizers <- function(code) {
+  withr::with_envvar(c(R_MAKEVARS_USER = withr::local_tempfile(lines = sanitizer_makevars)), code)
+}
+
+seeds_pass <- function(seeds, builds) {
+  folder <- withr::local_tempdir()
+  script <- withr::local_tempfile(lines = program_script("write_batches", seeds, builds, folder))
+  passed <- system2(file.path(R.home("bin"), "Rscript"), shQuote(script)) == 0L
+  if (!"sanitized" %in% builds) {
+    return(passed)
+  }
+  run <- with_sanitizers(run_sanitized(program_script("saved_batches_pass", folder)))
+  writeLines(c(run$console, run$findings))
+  passed && run$status == 0L && length(run$findings) == 0L
+}
+
+# `builds` has "plain", "sanitized" or both.
+check_translator <- function(builds) {
   install_armabridge(tempfile("library"))
   withr::local_envvar(ARMABRIDGE_CACHE_DIR = withr::local_tempdir())
-  passes <- function(seeds) {
-    script <- withr::local_tempfile(lines = program_script(seeds))
-    system2(file.path(R.home("bin"), "Rscript"), shQuote(script)) == 0L
+  if ("sanitized" %in% builds && !with_sanitizers(finds_planted_faults())) {
+    return(FALSE)
   }
-  all(vapply(in_groups(program_seeds(), programs_in_process), passes, NA))
-}
-
-check_translator_sanitized <- function() {
-  install_armabridge(tempfile("library"))
-  use_makevars(sanitizer_makevars)
-  withr::local_envvar(ARMABRIDGE_CACHE_DIR = withr::local_tempdir())
-  passes <- function(seeds) {
-    run <- run_sanitized(program_script(seeds))
-    writeLines(c(run$console, run$findings))
-    run$status == 0L && length(run$findings) == 0L
-  }
-  finds_planted_faults() &&
-    all(vapply(in_groups(program_seeds(), programs_in_process), passes, NA))
+  groups <- in_groups(program_seeds(), programs_in_process)
+  passes <- parallel::mclapply(groups, seeds_pass, builds, mc.cores = 2L, mc.preschedule = FALSE)
+  for (error in Filter(is.character, passes)) cat(error)
+  all(vapply(passes, isTRUE, NA))
 }

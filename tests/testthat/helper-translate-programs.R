@@ -171,13 +171,19 @@ magnifies_rounding <- function(failure) {
   !is.null(disagreement(failure$f, other_way, failure$args))
 }
 
-# Compiles the programs with these seeds together, every other one with general lines. Returns the
-# disagreements, and how many programs and calls ran in C++ to their end.
-try_programs <- function(seeds, flags = unoptimised) {
+# The programs with these seeds, and their C++, every other one with general lines.
+write_programs <- function(seeds) {
   programs <- lapply(seeds, viable_program)
   functions <- lapply(programs, `[[`, "f")
   examples <- lapply(programs, function(program) program$inputs[1L])
-  translated <- translate_together(functions, examples, seeds %% 2L == 0L, flags)
+  written <- write_together(functions, examples, seeds %% 2L == 0L)
+  list(seeds = seeds, programs = programs, written = written)
+}
+
+# Compiles such a batch together. Returns the disagreements, and how many programs and calls ran in
+# C++ to their end.
+try_programs <- function(batch, flags = unoptimised) {
+  translated <- compile_together(batch$written, flags)
   check <- function(program, fast, seed) {
     if (all(vapply(versions_of(fast), function(version) is.null(version$routine), NA))) {
       return(NULL)
@@ -186,7 +192,7 @@ try_programs <- function(seeds, flags = unoptimised) {
     found <- Filter(function(each) !is.null(each) && !magnifies_rounding(each), found)
     lapply(utils::head(found, 1L), c, seed = seed)
   }
-  failures <- do.call(c, Map(check, programs, translated, seeds))
+  failures <- do.call(c, Map(check, batch$programs, translated, batch$seeds))
   runs <- vapply(translated, compiled_runs, 0)
   list(failures = failures, programs = sum(runs > 0), calls = sum(runs))
 }

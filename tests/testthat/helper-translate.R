@@ -52,10 +52,17 @@ freeze_versions <- function(fast, general) {
   fast
 }
 
-# Translates each function for each of its lists of `inputs`, all in one compilation. Nothing more
-# is compiled afterwards, so a failed assumption sends the loop to R.
+# Writes each function's C++ for each of its lists of `inputs`. Nothing more is written afterwards,
+# so a failed assumption sends the loop to R.
+write_together <- function(functions, inputs, general = FALSE) {
+  Map(freeze_versions, Map(learn_versions, functions, inputs), general)
+}
+
 translate_together <- function(functions, inputs, general = FALSE, flags = unoptimised) {
-  translated <- Map(freeze_versions, Map(learn_versions, functions, inputs), general)
+  compile_together(write_together(functions, inputs, general), flags)
+}
+
+compile_together <- function(translated, flags = unoptimised) {
   versions <- unlist(lapply(translated, versions_of))
   flags <- c(flags, translator$translation_flags())
   suppressMessages(translator$compile_versions(versions, "f", flags))

@@ -1,7 +1,7 @@
 # Whole programs against R. `Rscript tools/harden.R translate` tries many more.
 
 test_that("random programs give R's answer on inputs other than their example", {
-  tried <- try_programs(1:100)
+  tried <- try_programs(write_programs(1:100))
   expect_equal(vapply(tried$failures, deparse1, ""), character())
   # A translation that always fell back to R would agree too.
   expect_gt(tried$programs, 90L)
