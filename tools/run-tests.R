@@ -40,7 +40,8 @@ run_tests <- function(filter = NULL) {
   waiting <- grep(c(filter, "")[[1L]], gsub("^test-|[.]R$", "", files), value = TRUE)
   waiting <- waiting[order(match(waiting, first_tests))]
   shared <- withr::local_tempdir()
-  workers <- min(4L, max(1L, parallel::detectCores(), na.rm = TRUE))
+  # One more than there are cores, as tests also wait for processes and signals.
+  workers <- min(4L, max(1L, parallel::detectCores(), na.rm = TRUE) + 1L)
   jobs <- list()
   on.exit(for (job in jobs) job$kill_tree(), add = TRUE, after = FALSE)
   outcomes <- character()

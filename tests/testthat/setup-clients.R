@@ -25,12 +25,14 @@ run_r_cmd <- function(command, args, env = character(), ...) {
 
 # Debugging symbols double the time of a build. With ccache, a package that is checked, installed
 # and loaded is compiled once; the cache starts empty. The hardening scripts bring their own flags.
+# A test file that is only about a package's files can do without the optimiser, and so the kernels.
 quick_flags <- function() {
   if (nzchar(Sys.getenv("R_MAKEVARS_USER"))) {
     return(character())
   }
   path <- tempfile()
-  writeLines(c("CXXFLAGS = -O1", if (nzchar(Sys.which("ccache"))) "CXX := ccache $(CXX)"), path)
+  level <- paste("CXXFLAGS =", getOption("armabridge.test.level", "-O1"))
+  writeLines(c(level, if (nzchar(Sys.which("ccache"))) "CXX := ccache $(CXX)"), path)
   c(
     R_MAKEVARS_USER = path, CCACHE_DIR = file.path(shared_folder, "ccache"),
     PKG_BUILD_EXTRA_FLAGS = "false"
@@ -47,6 +49,18 @@ copy_client <- function(name, path) {
   cpp11::cpp_register(path, quiet = TRUE)
 }
 
+# Compiles each of these `groups` of sources as one file, which reads Armadillo once. The other
+# sources stay apart, for those that test the order of their includes.
+join_sources <- function(path, groups) {
+  at <- function(name) file.path(path, "src", name)
+  for (name in names(groups)) {
+    writeLines(sprintf("#include \"%s.cpp\"", groups[[name]]), at(paste0(name, ".cpp")))
+  }
+  units <- setdiff(tools::file_path_sans_ext(dir(at(""), "[.]c(pp)?$")), unlist(groups))
+  objects <- paste("OBJECTS =", paste0(union(names(groups), units), ".o", collapse = " "))
+  for (file in at(c("Makevars", "Makevars.win"))) writeLines(c(objects, readLines(file)), file)
+}
+
 new_bridge_client <- function(path) {
   quietly(create_package(path))
   desc::desc_set_dep("cli", "LinkingTo", file = path)
@@ -55,6 +69,10 @@ new_bridge_client <- function(path) {
   lines <- grep("^using", readLines(types), value = TRUE, invert = TRUE)
   writeLines(c(lines, "#include \"pointers.h\"", "using armabridge::optional;"), types)
   copy_client("bridge", path)
+  join_sources(path, list(
+    types = c("dense_types", "other_types", "standard_types", "ols"),
+    calls = c("lists", "pointers", "random", "runtime", "signatures", "wrappers", "samplers")
+  ))
 }
 
 # As a cpp11armadillo package is: no types header and no C++ standard.

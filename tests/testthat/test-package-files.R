@@ -1,3 +1,5 @@
+withr::local_options(armabridge.test.level = "-O0")
+
 model_code <- c(
   "#include \"../shared code/k.h\"", "using namespace arma;", "using armabridge::optional;", "",
   "//' Shrink a vector", "//'", "//' Takes 50% off `x`, or see [sum()].", "//'",
@@ -181,7 +183,8 @@ test_that("comments with gaps, and parameters inherited in part, make a whole pa
 
 test_that("a script's macros reach every file, and files that disagree do not load", {
   skip_on_cran()
-  withr::local_options(armabridge.precompile = FALSE)
+  # The macros must reach the kernels too.
+  withr::local_options(armabridge.precompile = FALSE, armabridge.test.level = "-O1")
   file <- local_model(c(
     "#define ARMABRIDGE_VECTORS_AS_MATRICES  // As in Rcpp.", "#include \"tools.h\"",
     "[[cpp11::register]] arma::vec f(arma::vec x) { return twice(x); }"
