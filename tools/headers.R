@@ -31,9 +31,9 @@ syntax_commands <- function(paths, k, flags = character()) {
   stats::setNames(commands, sprintf("%s %s", names(paths), toString(header_configs[k, ])))
 }
 
-# The header, and those of ours that it includes. Others' are left unread, which is quicker.
+# The header, and those of ours that it can include. Others' are left unread, which is quicker.
 included_by <- function(header) {
-  args <- c("-x", "c++", "-Iinst/include", "-nostdinc", "-M", "-MG", header)
+  args <- c("-xc++", "-Iinst/include", "-DARMABRIDGE_CHECK", "-nostdinc", "-M", "-MG", header)
   rule <- suppressWarnings(system2("g++", shQuote(args), stdout = TRUE, stderr = FALSE))
   normalizePath(Filter(file.exists, unlist(strsplit(rule, " +"))))
 }

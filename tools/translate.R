@@ -49,9 +49,9 @@ saved_batches_pass <- function(folder) {
   length(passes) > 0L && all(passes)
 }
 
-# The lines for a new process, which fails unless this call gives TRUE.
-program_script <- function(...) {
-  test <- call(...)
+# The lines for a new process, which fails unless the named function gives TRUE.
+program_script <- function(name, ...) {
+  test <- as.call(list(as.name(name), ...))
   c("source('tools/translate.R')", deparse(bquote(if (!.(test)) quit(status = 1L))))
 }
 
