@@ -70,7 +70,7 @@ test_that("a pointer from before a class was edited is refused", {
 })
 
 test_that("a pointer passes between base and derived class only where that is right", {
-  cpp <- compile(debug = TRUE, "
+  cpp <- compile(flags = unoptimised, "
     using cpp11::external_pointer;
     struct plain { double p = 7; };
     struct model : plain { virtual ~model() {} };

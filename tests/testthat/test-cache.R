@@ -58,18 +58,26 @@ test_that("a damaged entry is rebuilt", {
 
 test_that("a damaged header is rebuilt, with a message", {
   compile(answer(30L))
-  # The damage is done to a copy, as other tests are using the header.
-  key <- plan_build(new_program(answer(3L), code_label, "."))$header_key
-  shared <- entry_path("header", key)
+  entry <- function(debug) {
+    program <- new_program(answer(3L), code_label, ".", debug = debug)
+    entry_path("header", plan_build(program)$header_key)
+  }
+  # Other tests are using the header, so a copy takes the damage. It stands where a debug build's
+  # would, which is the quicker one to make again.
+  shared <- dir(entry(FALSE), full.names = TRUE)
   withr::local_envvar(ARMABRIDGE_CACHE_DIR = withr::local_tempdir())
-  file.copy(shared, arma_cache_dir(), recursive = TRUE, copy.date = TRUE)
-  expect_false(is.null(read_entry(entry_path("header", key))))
-  header <- file(file.path(entry_path("header", key), "prefix.hpp.gch"), "r+b")
+  copy <- make_folder(entry(TRUE))
+  file.copy(shared, copy, copy.date = TRUE)
+  expect_false(is.null(read_entry(copy)))
+  header <- file(file.path(copy, "prefix.hpp.gch"), "r+b")
   seek(header, 5e7, rw = "write")
   writeBin(as.raw(1:255), header)
   close(header)
-  expect_message(cpp <- arma_source(code = answer(3L), env = new.env()), "This happens once")
+  expect_message(
+    cpp <- arma_source(code = answer(3L), debug = TRUE, env = new.env()), "This happens once"
+  )
   expect_identical(cpp$f(), 3L)
+  expect_true("prefix.hpp.gch" %in% read_entry(copy)$files)
 })
 
 test_that("two processes can build the same code at once", {

@@ -96,7 +96,7 @@ test_that("arma_sitrep() says how to mend a broken machine", {
   skip_on_cran()
   skip_on_os(c("windows", "mac"))
   withr::local_options(armabridge.precompile = FALSE)
-  problems <- function(...) withr::with_makevars(c(...), arma_sitrep()$problems)
+  problems <- function(...) withr::with_makevars(c(CXXFLAGS = "-O0", ...), arma_sitrep()$problems)
   expect_match(
     problems(CXX = "absent-compiler"), "Cannot run a C\\+\\+ compiler.*Install", all = FALSE
   )

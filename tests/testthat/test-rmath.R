@@ -63,7 +63,7 @@ scalar_calls <- function() {
 rmath <- local({
   built <- NULL
   function() {
-    built <<- built %||% compile(debug = TRUE, c(
+    built <<- built %||% compile(flags = unoptimised, c(
       scalar_calls(), readLines(test_path("clients", "inline", "rmath.cpp"))
     ))
   }
